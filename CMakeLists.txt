@@ -1,0 +1,56 @@
+cmake_minimum_required(VERSION 3.21)
+project(arkode_projection
+  VERSION 0.1.0
+  DESCRIPTION "Holds first integrals to round-off in SUNDIALS's ARKODE"
+  LANGUAGES C CXX)
+
+include(GNUInstallDirs)
+
+option(ARKPROJ_ENABLE_KLU "Use KLU for sparse matrices, if SUNDIALS has it" ON)
+option(ARKPROJ_ENABLE_OPENMP "Thread the kernels for OpenMP vectors, if SUNDIALS has them" ON)
+option(ARKPROJ_ENABLE_MPI "Build the MPI example and tests, if SUNDIALS has MPI" ON)
+option(ARKPROJ_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
+option(ARKPROJ_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(ARKPROJ_INSTALL "Create the install rules" ${PROJECT_IS_TOP_LEVEL})
+option(ARKPROJ_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  option(BUILD_TESTING "Build the tests" ON)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  set(CMAKE_C_STANDARD 99)
+  set(CMAKE_CXX_STANDARD 17)
+  set(CMAKE_C_EXTENSIONS OFF)
+  set(CMAKE_CXX_EXTENSIONS OFF)
+  add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${ARKPROJ_WARNINGS_AS_ERRORS}>:-Werror>)
+endif()
+
+include(cmake/Dependencies.cmake)
+
+add_library(arkode_projection)
+add_library(arkode_projection::arkode_projection ALIAS arkode_projection)
+add_subdirectory(kinsol_adapters)
+add_subdirectory(arkode_projection)
+
+if(ARKPROJ_INSTALL)
+  include(cmake/Install.cmake)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL OR ARKPROJ_BUILD_EXAMPLES OR ARKPROJ_BUILD_BENCHMARKS)
+  add_subdirectory(examples/problems)
+endif()
+
+if(ARKPROJ_BUILD_EXAMPLES)
+  add_subdirectory(examples)
+endif()
+
+if(ARKPROJ_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(test)
+endif()

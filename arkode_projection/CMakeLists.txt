@@ -1,0 +1,84 @@
+target_sources(arkode_projection PRIVATE
+  binding/attachment.cpp
+  binding/evolve.cpp
+  binding/hook_table.cpp
+  binding/integrator.cpp
+  binding/last_stage.cpp
+  binding/settings_reader.cpp
+  interface/c_options.cpp
+  interface/c_results.cpp
+  interface/c_run.cpp
+  interface/check.cpp
+  interface/owned_options.cpp
+  interface/projector.cpp
+  interface/summary.cpp
+  invariants/dense_linearization.cpp
+  invariants/difference_gradient.cpp
+  invariants/gradient_matrix.cpp
+  invariants/gram_inverse.cpp
+  invariants/invariant_set.cpp
+  invariants/linearization.cpp
+  invariants/noise_probe.cpp
+  invariants/normal_matrix.cpp
+  invariants/sparse_gradients.cpp
+  invariants/sparse_linearization.cpp
+  invariants/tolerance.cpp
+  methods/conservation_guard.cpp
+  methods/coupled_method.cpp
+  methods/coupled_system.cpp
+  methods/direction_field.cpp
+  methods/discrete_gradient.cpp
+  methods/engine.cpp
+  methods/fixed_projection.cpp
+  methods/increment_rule.cpp
+  methods/itoh_abe.cpp
+  methods/manifold.cpp
+  methods/memory_check.cpp
+  methods/method_rules.cpp
+  methods/multiplier_equation.cpp
+  methods/multiplier_system.cpp
+  methods/quadrature.cpp
+  methods/repeated_projection.cpp
+  methods/segment_gradients.cpp
+  methods/skew_equations.cpp
+  methods/step_equation.cpp
+  methods/stiff_preconditioner.cpp
+  vectors/consensus.cpp
+  vectors/generic_space.cpp
+  vectors/host_space.cpp
+  vectors/metric.cpp
+  vectors/small_kernels.cpp
+  vectors/sparse_rows.cpp
+  vectors/vector_space.cpp
+)
+
+set_target_properties(arkode_projection PROPERTIES
+  POSITION_INDEPENDENT_CODE ON
+  VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+target_compile_features(arkode_projection PUBLIC cxx_std_17)
+target_include_directories(arkode_projection PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_definitions(arkode_projection PRIVATE
+  $<$<BOOL:${ARKPROJ_HAVE_KLU}>:ARKPROJ_HAVE_KLU>
+  $<$<BOOL:${ARKPROJ_HAVE_OPENMP}>:ARKPROJ_HAVE_OPENMP>
+  EIGEN_DONT_PARALLELIZE
+  OMPI_SKIP_MPICXX
+  MPICH_SKIP_MPICXX)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  # Neither changes a result. They let calls and square roots be inlined.
+  target_compile_options(arkode_projection PRIVATE -fno-semantic-interposition -fno-math-errno)
+endif()
+
+list(TRANSFORM ARKPROJ_SUNDIALS_MODULES PREPEND SUNDIALS:: OUTPUT_VARIABLE sundials_targets)
+target_link_libraries(arkode_projection
+  PUBLIC ${sundials_targets} m
+  PRIVATE Threads::Threads $<BUILD_INTERFACE:Eigen3::Eigen>)
+if(ARKPROJ_HAVE_OPENMP)
+  target_link_libraries(arkode_projection PRIVATE OpenMP::OpenMP_CXX)
+endif()
+
+add_library(arkode_projection_autodiff INTERFACE)
+add_library(arkode_projection::autodiff ALIAS arkode_projection_autodiff)
+target_link_libraries(arkode_projection_autodiff INTERFACE arkode_projection Eigen3::Eigen)

@@ -1,0 +1,103 @@
+#include "arkode_projection/binding/evolve.hpp"
+
+#include <cmath>
+
+#include "arkode_projection/failure.hpp"
+
+namespace arkproj {
+namespace {
+
+constexpr double kRetryFactor = 0.25;
+
+void project_output(Engine& engine, double t, N_Vector y) {
+  try {
+    engine.project_output(t, y);
+  } catch (const Error& error) {
+    fail(error.flag(), "in the output at t = ", t, ": ", error.what());
+  }
+}
+
+int step_with_retries(Attachment& attachment, Summary& summary, int max_retries, double tout,
+                      N_Vector yout, double& tret, int itask) {
+  const long steps_at_entry = summary.steps;
+  long steps_at_failure = -1;
+  int retries = 0;
+  double first_failed_step = 0;
+  std::optional<Attachment::Failure> failure;
+  for (;;) {
+    const int flag = attachment.take_steps(tout, yout, tret, itask, failure);
+    if (!failure) {
+      if (flag < 0) fail(flag, "ARKODE's Evolve failed with flag ", flag);
+      return flag;
+    }
+    if (!failure->error.recoverable() || failure->settings.fixed_step) throw Error(failure->error);
+
+    if (std::exchange(steps_at_failure, summary.steps) != summary.steps) {
+      retries = 0;
+      first_failed_step = failure->h;
+    }
+    const double h = kRetryFactor * failure->h;
+    if (retries == max_retries ||
+        std::abs(h) <= 1e3 * kEpsilon * std::abs(attachment.engine().time())) {
+      // If the application removes the cause and goes on, it need not start from a tiny step.
+      attachment.integrator().set_initial_step(first_failed_step);
+      fail(failure->error.flag(), failure->error.what(), " (after ", retries, " retries)");
+    }
+    attachment.integrator().set_initial_step(h);
+    // ARKODE counts its steps afresh after each retry.
+    const long max_steps = failure->settings.max_steps;
+    if (max_steps > 0 && summary.steps - steps_at_entry >= max_steps) {
+      fail(ARK_TOO_MUCH_WORK, "ARKODE's step limit of ", max_steps, " was reached before tout");
+    }
+    ++retries;
+    ++summary.retries;
+  }
+}
+
+void require_output_vector(const Engine& engine, N_Vector y) {
+  require(y != nullptr, "the output vector is null");
+  if (N_VGetLength(y) == engine.length()) return;
+  fail(ARKPROJ_OUT_OF_SYNC, "the output vector has length ", N_VGetLength(y), ", not ",
+       engine.length(), "; a new length needs ARKProjResize");
+}
+
+}  // namespace
+
+int evolve(Attachment& attachment, Summary& summary, int max_retries, double tout, N_Vector yout,
+           double& tret, int itask) {
+  Engine& engine = attachment.engine();
+  require_output_vector(engine, yout);
+  try {
+    require(itask == ARK_NORMAL || itask == ARK_ONE_STEP, "itask must be ARK_NORMAL or ARK_ONE_STEP");
+    require(!std::isnan(tout), "tout is NaN");
+    attachment.require_in_step();
+    const int flag = step_with_retries(attachment, summary, max_retries, tout, yout, tret, itask);
+    if (tret != engine.time()) {
+      project_output(engine, tret, yout);
+    } else if (itask != ARK_ONE_STEP || flag != ARK_SUCCESS) {
+      N_VScale(1, engine.state(), yout);
+    }
+    return flag;
+  } catch (...) {
+    tret = engine.time();
+    N_VScale(1, engine.state(), yout);
+    throw;
+  }
+}
+
+void dense_output(Attachment& attachment, double t, N_Vector y) {
+  Engine& engine = attachment.engine();
+  require_output_vector(engine, y);
+  attachment.require_in_step();
+  const double start = engine.previous_time();
+  const double end = engine.time();
+  if (t == end) return N_VScale(1, engine.state(), y);
+  const double fuzz = 50 * kEpsilon * (std::abs(end) + std::abs(end - start));
+  require(start != end && t >= std::min(start, end) - fuzz && t <= std::max(start, end) + fuzz,
+          "t = ", t, " is outside the last step, from ", start, " to ", end);
+  const int flag = attachment.integrator().interpolate(t, y);
+  if (flag < 0) fail(flag, "ARKODE could not interpolate (flag ", flag, ")");
+  project_output(engine, t, y);
+}
+
+}  // namespace arkproj

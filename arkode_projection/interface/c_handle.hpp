@@ -1,0 +1,82 @@
+// What the C functions share: the handle, and the translation of callbacks and exceptions.
+#pragma once
+
+#include <cstring>
+#include <optional>
+#include <string>
+
+#include "arkode_projection/arkode_projection.h"
+#include "arkode_projection/arkode_projection.hpp"
+#include "arkode_projection/failure.hpp"
+#include "kinsol_adapters/handles.hpp"
+
+struct ARKProjMem {
+  int count = 0;
+  ARKProjInvariantFn invariants = nullptr;
+  ARKProjGradientFn gradients = nullptr;
+  ARKProjMatrixFn sparse_gradients = nullptr;
+  kinsol_adapters::Matrix sparse_model;
+  SUNContext context = nullptr;
+  std::optional<arkproj::Projector> projector;
+  // The last failed C call's message, and the Projector's at that time. If the Projector's has
+  // changed since, a step has failed under the application's own Evolve call.
+  std::string message;
+  std::string projector_message;
+};
+
+namespace arkproj::c {
+
+// Keeps the message of the exception in flight and returns its flag. `proj` may be null.
+int record_failure(ARKProj proj) noexcept;
+[[noreturn]] void fail_null_handle();
+
+// Runs an action on the Projector, and turns any exception into a flag.
+template <class Action>
+int guarded(ARKProj proj, Action action) noexcept {
+  try {
+    if (proj == nullptr) fail_null_handle();
+    if constexpr (std::is_void_v<decltype(action(*proj->projector))>) {
+      action(*proj->projector);
+      return ARKPROJ_SUCCESS;
+    } else {
+      return action(*proj->projector);
+    }
+  } catch (...) {
+    return record_failure(proj);
+  }
+}
+
+// The C and C++ enumerations list their values in the same order. C may pass any int, which C++
+// must not load as the enumeration.
+template <class To, class From>
+To convert(const From& value) {
+  static_assert(sizeof(From) == sizeof(int));
+  int number = 0;
+  std::memcpy(&number, &value, sizeof number);
+  return static_cast<To>(number);
+}
+
+// A C callback as a C++ one, which appends user_data(). A null one gives an empty Callback.
+template <class Result, class Function, class UserData>
+Result bind(Function* function, UserData user_data) {
+  if (function == nullptr) return nullptr;
+  return [=](auto... args) -> int { return function(args..., user_data()); };
+}
+
+inline auto integrator_data(ARKProj proj) {
+  return [proj] { return proj->projector->user_data(); };
+}
+
+template <class UserData>
+Invariants bind_invariants(const ARKProjMem& proj, UserData user_data) {
+  Invariants invariants(proj.count, bind<InvariantFn>(proj.invariants, user_data));
+  if (proj.sparse_gradients != nullptr) {
+    invariants.sparse_gradients = {bind<MatrixFn>(proj.sparse_gradients, user_data),
+                                   proj.sparse_model};
+  } else {
+    invariants.gradients = bind<GradientFn>(proj.gradients, user_data);
+  }
+  return invariants;
+}
+
+}  // namespace arkproj::c

@@ -1,0 +1,128 @@
+// The C functions that create a projection and drive it.
+#include <algorithm>
+#include <memory>
+
+#include "arkode_projection/interface/c_handle.hpp"
+
+using arkproj::Projector;
+using arkproj::require;
+using arkproj::c::guarded;
+
+namespace {
+
+// For failures that have no handle to keep their message.
+std::string& handleless_message() {
+  thread_local std::string message;
+  return message;
+}
+
+}  // namespace
+
+int arkproj::c::record_failure(ARKProj proj) noexcept {
+  try {
+    const Error error = current_error();
+    (proj != nullptr ? proj->message : handleless_message()) = error.what();
+    if (proj != nullptr) proj->projector_message = proj->projector->last_message();
+    return error.flag();
+  } catch (...) {
+    return ARKPROJ_MEM_FAIL;
+  }
+}
+
+void arkproj::c::fail_null_handle() { fail(ARKPROJ_MEM_NULL, "the ARKProj is null"); }
+
+const char* ARKProjGetLastMessage(ARKProj proj) {
+  if (proj == nullptr) return handleless_message().c_str();
+  const std::string& latest = proj->projector->last_message();
+  return (latest != proj->projector_message ? latest : proj->message).c_str();
+}
+
+int ARKProjCreate(int count, ARKProjInvariantFn invariants, ARKProjGradientFn gradients,
+                  SUNContext context, ARKProj* proj) {
+  try {
+    require(proj != nullptr, "the pointer that should receive the ARKProj is null");
+    *proj = nullptr;
+    auto handle = std::make_unique<ARKProjMem>();
+    handle->count = count;
+    handle->invariants = invariants;
+    handle->gradients = gradients;
+    handle->context = context;
+    handle->projector.emplace(
+        arkproj::c::bind_invariants(*handle, arkproj::c::integrator_data(handle.get())), context);
+    *proj = handle.release();
+    return ARKPROJ_SUCCESS;
+  } catch (...) {
+    return arkproj::c::record_failure(nullptr);
+  }
+}
+
+void ARKProjFree(ARKProj* proj) {
+  if (proj == nullptr) return;
+  delete *proj;
+  *proj = nullptr;
+}
+
+int ARKProjAttach(ARKProj proj, ARKProjStepper stepper, void* arkode_mem, sunrealtype t0,
+                  N_Vector y0) {
+  return guarded(proj, [&](Projector& projector) {
+    projector.attach(arkproj::c::convert<arkproj::Stepper>(stepper), arkode_mem, t0, y0);
+  });
+}
+
+int ARKProjDetach(ARKProj proj) {
+  return guarded(proj, [](Projector& projector) { projector.detach(); });
+}
+
+int ARKProjEvolve(ARKProj proj, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
+  return guarded(proj, [&](Projector& projector) {
+    require(tret != nullptr, "tret is null");
+    return projector.evolve(tout, yout, *tret, itask);
+  });
+}
+
+int ARKProjGetDenseOutput(ARKProj proj, sunrealtype t, N_Vector y) {
+  return guarded(proj, [&](Projector& projector) { projector.dense_output(t, y); });
+}
+
+int ARKProjSetStopTime(ARKProj proj, sunrealtype tstop) {
+  return guarded(proj, [&](Projector& projector) { projector.set_stop_time(tstop); });
+}
+
+int ARKProjReset(ARKProj proj, sunrealtype t, N_Vector y) {
+  return guarded(proj, [&](Projector& projector) { projector.reset(t, y); });
+}
+
+int ARKProjResetKeepTargets(ARKProj proj, sunrealtype t, N_Vector y) {
+  return guarded(proj, [&](Projector& projector) { projector.reset(t, y, arkproj::Targets::kKeep); });
+}
+
+int ARKProjResize(ARKProj proj, N_Vector y, sunrealtype hscale, sunrealtype t,
+                  ARKVecResizeFn resize, void* resize_data) {
+  return guarded(proj,
+                 [&](Projector& projector) { projector.resize(y, hscale, t, resize, resize_data); });
+}
+
+int ARKProjCheck(ARKProj proj, ARKRhsFn rhs, sunrealtype t, N_Vector y, void* user_data,
+                 sunrealtype* gradient_errors, sunrealtype* drift_rates) {
+  return guarded(proj, [&](Projector& /*projector*/) {
+    const auto data = [=] { return user_data; };
+    const arkproj::CheckReport report = arkproj::check(
+        arkproj::c::bind_invariants(*proj, data), arkproj::c::bind<arkproj::RhsFn>(rhs, data), t, y);
+    if (gradient_errors != nullptr) {
+      std::copy(report.gradient_errors.begin(), report.gradient_errors.end(), gradient_errors);
+    }
+    if (drift_rates != nullptr) {
+      std::copy(report.drift_rates.begin(), report.drift_rates.end(), drift_rates);
+    }
+    if (!report.passed()) throw arkproj::Error(ARKPROJ_CHECK_FAIL, report.message);
+  });
+}
+
+int ARKProjEnableSmallKernels(N_Vector y) {
+  try {
+    arkproj::enable_small_kernels(y);
+    return ARKPROJ_SUCCESS;
+  } catch (...) {
+    return arkproj::c::record_failure(nullptr);
+  }
+}

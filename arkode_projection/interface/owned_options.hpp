@@ -1,0 +1,36 @@
+#pragma once
+
+#include <memory>
+
+#include "arkode_projection/options.hpp"
+#include "kinsol_adapters/handles.hpp"
+
+namespace arkproj {
+
+// Validated options that own the vectors and the matrix they name.
+class OwnedOptions {
+ public:
+  // Objects that `previous` owns already are shared, not copied again.
+  OwnedOptions(Options options, int count, const OwnedOptions* previous = nullptr);
+
+  const Options& get() const { return options_; }
+  void forget_targets() { options_.targets.clear(); }
+
+ private:
+  Options options_;
+  std::shared_ptr<kinsol_adapters::Vector> weights_, fixed_components_;
+  std::shared_ptr<kinsol_adapters::Matrix> jacobian_;
+};
+
+// Validated invariants that own their model matrix.
+class OwnedInvariants {
+ public:
+  explicit OwnedInvariants(Invariants invariants);
+  const Invariants& get() const { return invariants_; }
+
+ private:
+  Invariants invariants_;
+  kinsol_adapters::Matrix model_;
+};
+
+}  // namespace arkproj

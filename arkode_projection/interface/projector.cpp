@@ -1,0 +1,208 @@
+#include "arkode_projection/arkode_projection.hpp"
+#include "arkode_projection/binding/evolve.hpp"
+#include "arkode_projection/binding/scoped_value.hpp"
+#include "arkode_projection/failure.hpp"
+#include "arkode_projection/interface/owned_options.hpp"
+#include "arkode_projection/methods/method_rules.hpp"
+
+namespace arkproj {
+
+struct Projector::State {
+  State(Invariants given_invariants, SUNContext given_context, Options given_options)
+      : invariants(std::move(given_invariants)),
+        context(given_context),
+        options(std::move(given_options), invariants.get().count) {
+    require(context != nullptr, "the SUNContext is null");
+  }
+
+  Attachment& attached() const {
+    require(attachment != nullptr, "no integrator is attached");
+    return *attachment;
+  }
+
+  // Runs an action on the attachment, and remembers why it failed.
+  template <class Action>
+  auto run(Action action) {
+    require(!busy && !(attachment && attachment->in_hook()),
+            "a callback called back into its own projection");
+    const ScopedValue scope(busy, true);
+    try {
+      return action();
+    } catch (const Error& error) {
+      record.message = error.what();
+      throw;
+    } catch (const std::bad_alloc&) {
+      record.message = "out of memory";
+      throw Error(ARKPROJ_MEM_FAIL, record.message);
+    }
+  }
+
+  template <class Action>
+  auto run_attached(Action action) {
+    return run([&] {
+      record.user_data = attached().integrator().user_data();
+      return action(*attachment);
+    });
+  }
+
+  std::unique_ptr<Engine> make_engine(const Options& chosen, N_Vector model) {
+    require(model != nullptr, "the state vector is null");
+    require(model->ops->nvgetlength != nullptr, "the state vector lacks N_VGetLength");
+    validate_combination(chosen, invariants.get());
+    return std::make_unique<Engine>(invariants.get(), chosen, model, context, record.summary);
+  }
+
+  OwnedInvariants invariants;
+  SUNContext context;
+  OwnedOptions options;
+  Record record;
+  bool busy = false;
+  std::unique_ptr<Attachment> attachment;
+};
+
+Projector::Projector(Invariants invariants, SUNContext context, Options options)
+    : state_(std::make_unique<State>(std::move(invariants), context, std::move(options))) {}
+
+Projector::Projector(Projector&& other) noexcept = default;
+Projector& Projector::operator=(Projector&& other) noexcept = default;
+Projector::~Projector() = default;
+
+Projector::State& Projector::state() const {
+  if (!state_) fail(ARKPROJ_MEM_NULL, "this Projector was moved from");
+  return *state_;
+}
+
+void Projector::attach(Stepper stepper, void* arkode_mem, sunrealtype t0, N_Vector y0) {
+  State& self = state();
+  self.run([&] {
+    require(!self.attachment, "this projection is attached already; detach it first");
+    const Integrator integrator(stepper, arkode_mem);
+    const Options& options = self.options.get();
+    self.record.summary = {};
+    self.record.user_data = integrator.user_data();
+    std::unique_ptr<Engine> engine = self.make_engine(options, y0);
+    const bool moved =
+        engine->prepare_start(t0, y0, options.targets.empty() ? nullptr : &options.targets);
+    self.attachment =
+        std::make_unique<Attachment>(integrator, std::move(engine), self.record, t0, moved, options);
+    if (moved) N_VScale(1, self.attachment->engine().state(), y0);
+  });
+}
+
+void Projector::detach() {
+  State& self = state();
+  self.run([&] {
+    self.record.summary = summary();
+    self.attached().detach();
+    self.attachment.reset();
+  });
+}
+
+bool Projector::attached() const { return state().attachment != nullptr; }
+
+void* Projector::user_data() const { return state().record.user_data; }
+
+int Projector::evolve(sunrealtype tout, N_Vector yout, sunrealtype& tret, int itask) {
+  State& self = state();
+  return self.run_attached([&](Attachment& attachment) {
+    return arkproj::evolve(attachment, self.record.summary, self.options.get().max_retries, tout,
+                           yout, tret, itask);
+  });
+}
+
+void Projector::dense_output(sunrealtype t, N_Vector y) {
+  state().run_attached([&](Attachment& attachment) { arkproj::dense_output(attachment, t, y); });
+}
+
+void Projector::set_stop_time(sunrealtype tstop) {
+  state().run_attached([&](Attachment& attachment) {
+    require(!std::isnan(tstop), "the stop time is NaN");
+    attachment.set_stop_time(tstop);
+  });
+}
+
+void Projector::reset(sunrealtype t, N_Vector y, Targets targets) {
+  State& self = state();
+  self.run_attached([&](Attachment& attachment) {
+    require(y != nullptr, "the state vector is null");
+    Engine& engine = attachment.engine();
+    const bool keep = targets == Targets::kKeep;
+    const bool moved = engine.prepare_start(t, y, keep ? &engine.targets() : nullptr);
+    attachment.integrator().reset(t, engine.candidate());
+    attachment.restart(t);
+    if (moved) N_VScale(1, engine.state(), y);
+    if (!keep) self.options.forget_targets();
+  });
+}
+
+void Projector::resize(N_Vector y, sunrealtype hscale, sunrealtype t, ARKVecResizeFn resize_fn,
+                       void* resize_data) {
+  State& self = state();
+  self.run_attached([&](Attachment& attachment) {
+    const Options& options = self.options.get();
+    const bool sized = options.weights != nullptr || options.fixed_components != nullptr ||
+                       options.rhs_jacobian.model != nullptr ||
+                       self.invariants.get().sparse_gradients.model != nullptr;
+    require(!sized || y == nullptr || N_VGetLength(y) == attachment.engine().length(),
+            "weights, masks and sparse matrices have the old length; detach, resize the "
+            "integrator, replace them and attach again");
+    std::unique_ptr<Engine> engine = self.make_engine(options, y);
+    engine->prepare_start(t, y, nullptr);
+    attachment.integrator().resize(y, hscale, t, resize_fn, resize_data);
+    attachment.restart(t, std::move(engine));
+    self.options.forget_targets();
+  });
+}
+
+const Options& Projector::options() const { return state().options.get(); }
+
+void Projector::set_options(Options options) {
+  State& self = state();
+  const auto validated = [&] {
+    return OwnedOptions(std::move(options), self.invariants.get().count, &self.options);
+  };
+  if (!self.attachment) return self.run([&] { self.options = validated(); });
+
+  self.run_attached([&](Attachment& attachment) {
+    OwnedOptions chosen = validated();
+    const std::vector<double>& targets = chosen.get().targets;
+    const double t = attachment.engine().time();
+    N_Vector y = attachment.engine().state();
+    std::unique_ptr<Engine> engine = self.make_engine(chosen.get(), y);
+    if (targets.empty() || targets == self.options.get().targets) {
+      attachment.continue_with(std::move(engine));
+    } else {
+      attachment.require_in_step();
+      engine->prepare_start(t, y, &targets);
+      attachment.restart(t, std::move(engine));
+      attachment.rewind();
+    }
+    self.options = std::move(chosen);
+  });
+}
+
+Summary Projector::summary() const {
+  Summary summary = state().record.summary;
+  if (attached()) summary.rank = state().attachment->engine().rank();
+  return summary;
+}
+
+const std::vector<sunrealtype>& Projector::targets() const {
+  return state().attached().engine().targets();
+}
+
+const std::vector<sunrealtype>& Projector::last_multipliers() const {
+  return state().attached().engine().multipliers();
+}
+
+sunrealtype Projector::last_good_state(N_Vector y) const {
+  const Engine& engine = state().attached().engine();
+  require(y != nullptr && N_VGetLength(y) == engine.length(),
+          "the output vector is null or has another length than the state");
+  N_VScale(1, engine.state(), y);
+  return engine.time();
+}
+
+const std::string& Projector::last_message() const { return state().record.message; }
+
+}  // namespace arkproj

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "arkode_projection/vectors/vector_space.hpp"
+
+namespace arkproj {
+
+class InvariantSet;
+
+// Gradients by second-order differences, in any units. Each component starts with an increment
+// relative to its own size. Entries that round-off or curvature leave unresolved are taken again
+// with a larger or smaller one. No increment changes a component's sign.
+class DifferenceGradient {
+ public:
+  DifferenceGradient(InvariantSet& invariants, VectorSpace& space);
+
+  void evaluate(double t, N_Vector y, N_Vector* gradients);
+
+ private:
+  bool try_values(double t, sunindextype i, double shift, std::vector<double>& values);
+  bool differentiate(double t, sunindextype i, double step);
+  void estimate(double t, sunindextype i, N_Vector* gradients);
+  void enlarge(double t, sunindextype i, double largest_step, N_Vector* gradients);
+
+  InvariantSet& invariants_;
+  VectorSpace& space_;
+  std::vector<double> centre_, near_, far_;
+  std::vector<double> slope_, bend_;  // results of differentiate
+  std::vector<double> noise_;         // of each invariant's value
+  std::vector<double> uncertainty_;   // of each entry of the component in hand
+};
+
+}  // namespace arkproj

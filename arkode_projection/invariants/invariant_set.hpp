@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+
+#include "arkode_projection/callbacks.hpp"
+#include "arkode_projection/invariants/difference_gradient.hpp"
+#include "arkode_projection/summary.hpp"
+#include "arkode_projection/vectors/consensus.hpp"
+
+namespace arkproj {
+
+// The user's invariants: calls, checks and counts them. Failures go through Consensus.
+class InvariantSet {
+ public:
+  InvariantSet(const Invariants& invariants, VectorSpace& space, Consensus& consensus,
+               Summary& summary);
+
+  int count() const { return invariants_.count; }
+  // Null unless the gradients come as a sparse matrix.
+  SUNMatrix sparse_model() const { return invariants_.sparse_gradients.model; }
+  bool uses_differences() const { return differences_ != nullptr; }
+
+  void values(double t, N_Vector y, double* values) {
+    ++summary_.invariant_evals;
+    consensus_.call(Role::kInvariant, invariants_.values, t, y, values);
+    consensus_.check_values(values, count());
+  }
+
+  // Their finiteness is left to the sums that are formed from them.
+  void gradients(double t, N_Vector y, N_Vector* gradients);
+  void sparse_gradients(double t, N_Vector y, SUNMatrix matrix);
+
+ private:
+  const Invariants& invariants_;
+  Consensus& consensus_;
+  Summary& summary_;
+  std::unique_ptr<DifferenceGradient> differences_;
+};
+
+}  // namespace arkproj

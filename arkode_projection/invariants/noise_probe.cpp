@@ -1,0 +1,96 @@
+#include "arkode_projection/invariants/noise_probe.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "arkode_projection/error.hpp"
+
+namespace arkproj {
+namespace {
+
+constexpr int kOrder = 6;
+constexpr int kPoints = 16;
+// The variance of a sixth difference of unit white noise: 12 choose 6.
+constexpr double kGain = 924;
+constexpr int kWindows = 3;
+constexpr std::array<double, kWindows> kSpacings{1e-7, 2.7e-7, 7.3e-7};
+constexpr std::array<double, kWindows> kDistances{1e-4, 1.1e-3, 1.2e-2};
+constexpr double kDistantSpacing = 1.37e-4;
+
+}  // namespace
+
+NoiseProbe::NoiseProbe(Problem problem) : problem_(problem) {
+  // Many invariants get their workspace only if they come to be probed.
+  if (problem.count() <= 1000) {
+    differences_.reserve(static_cast<std::size_t>(problem.count()) * (kOrder + 1));
+    estimates_.reserve(static_cast<std::size_t>(problem.count()) * kWindows);
+  }
+}
+
+bool NoiseProbe::run(double t, N_Vector y, Tolerance& tolerance) {
+  const auto count = static_cast<std::size_t>(problem_.count());
+  differences_.resize(count * (kOrder + 1));
+  estimates_.resize(count * kWindows);
+  const double size = N_VMaxNorm(y);
+  if (!(size > 1e-290)) return false;
+
+  bool complete = true;
+  for (int w = 0; w < kWindows && complete; ++w) {
+    complete = sample(t, y, 1, kSpacings.at(w), &estimates_[w * count]);
+  }
+  if (complete && raise(tolerance)) return true;
+  if (size >= kSmallState) return false;
+
+  // Near a tiny state such an invariant is flat. Its steps show further out.
+  for (int w = 0; w < kWindows; ++w) {
+    if (!sample(t, y, kDistances.at(w) / size, kDistantSpacing, &estimates_[w * count])) {
+      return false;
+    }
+  }
+  return raise(tolerance);
+}
+
+bool NoiseProbe::sample(double t, N_Vector y, double stretch, double spacing, double* noise) {
+  const auto count = static_cast<std::size_t>(problem_.count());
+  N_Vector point = problem_.space.scratch();
+  double* newest = &differences_[kOrder * count];
+  std::fill_n(noise, count, 0.0);
+  for (int j = 0; j < kPoints; ++j) {
+    N_VScale(stretch * (1 + j * spacing), y, point);
+    try {
+      problem_.invariants.values(t, point, newest);
+      problem_.consensus.agree();
+    } catch (const Error& error) {
+      // The run never visits the distant points, so a failure there is not its concern.
+      if (error.recoverable() || stretch != 1) return false;
+      throw;
+    }
+    for (std::size_t m = 0; m < count; ++m) {
+      double difference = newest[m];
+      for (int order = 0; order < std::min(j + 1, kOrder); ++order) {
+        difference -= std::exchange(differences_[order * count + m], difference);
+      }
+      if (j >= kOrder) noise[m] = std::hypot(noise[m], difference);
+    }
+  }
+  for (std::size_t m = 0; m < count; ++m) noise[m] /= std::sqrt(kGain * (kPoints - kOrder));
+  return true;
+}
+
+// Noise looks the same in every window, whereas truncation and ordinary round-off grow from one to
+// the next.
+bool NoiseProbe::raise(Tolerance& tolerance) const {
+  const int count = problem_.count();
+  bool raised = false;
+  for (int m = 0; m < count; ++m) {
+    std::array<double, kWindows> found{};
+    for (int w = 0; w < kWindows; ++w) found.at(w) = estimates_[w * count + m];
+    std::sort(found.begin(), found.end());
+    if (found[2] < 3 * found[1] && tolerance.raise_noise(m, 8 * found[2])) raised = true;
+  }
+  return raised;
+}
+
+}  // namespace arkproj

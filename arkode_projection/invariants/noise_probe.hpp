@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "arkode_projection/invariants/problem.hpp"
+#include "arkode_projection/invariants/tolerance.hpp"
+
+namespace arkproj {
+
+// Measures round-off that an invariant's value and gradient do not reveal, such as that of
+// 1 - cos(q) at small q. It samples the invariants along the ray through the state, where no
+// component changes sign, and reads the noise from their sixth differences.
+class NoiseProbe {
+ public:
+  explicit NoiseProbe(Problem problem);
+
+  // Returns whether a tolerance had to be raised.
+  bool run(double t, N_Vector y, Tolerance& tolerance);
+
+  // Below this size of state, constants of order 1 inside an invariant hide its whole variation.
+  static constexpr double kSmallState = 1e-2;
+
+ private:
+  bool sample(double t, N_Vector y, double stretch, double spacing, double* noise);
+  bool raise(Tolerance& tolerance) const;
+
+  Problem problem_;
+  std::vector<double> differences_;
+  std::vector<double> estimates_;
+};
+
+}  // namespace arkproj

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "arkode_projection/vectors/sparse_rows.hpp"
+#include "kinsol_adapters/klu_solver.hpp"
+
+namespace arkproj {
+
+// The sparse matrix G W^-1 A^T, for G and A of one pattern, and its factors. It is scaled to a unit
+// diagonal and shifted by a trace, which lets redundant rows share their correction.
+class NormalMatrix {
+ public:
+  NormalMatrix(const SparseRows& pattern, sunindextype width, SUNContext context);
+
+  // The arguments are values by rows. `mobility` may be null. Returns false if it is singular.
+  bool factor(const SparseRows& pattern, const double* left, const double* right,
+              const double* mobility);
+  // x may be b.
+  void solve(const double* b, double* x);
+
+  // 1 / sqrt(diagonal entry m), or 0 for an empty row.
+  double scale(sunindextype m) const { return scale_[m]; }
+  sunindextype rank() const;
+  bool nearly_singular() const;
+
+ private:
+  std::vector<sunindextype> column_starts_, column_rows_, column_sources_;
+  std::vector<double> scale_, row_;
+  sunindextype empty_rows_ = 0;
+  std::unique_ptr<kinsol_adapters::KluSolver> klu_;
+};
+
+}  // namespace arkproj

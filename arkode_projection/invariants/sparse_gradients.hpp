@@ -1,0 +1,35 @@
+#pragma once
+
+#include "arkode_projection/invariants/gradient_matrix.hpp"
+#include "arkode_projection/vectors/sparse_rows.hpp"
+
+namespace arkproj {
+
+// The user's sparse matrix, whose row m is column m of A.
+class SparseGradients final : public GradientMatrix {
+ public:
+  explicit SparseGradients(Problem problem);
+
+  void evaluate(double t, N_Vector y) override;
+  void assign_mean(GradientMatrix& first, GradientMatrix& second) override;
+  double displace(N_Vector base, const double* multipliers, N_Vector z) override;
+  void transpose_times(N_Vector v, double* out) override;
+  void sensitivities(N_Vector v, double* out) override;
+  N_Vector* columns() override { return nullptr; }
+
+  SparseRows& rows() { return rows_; }
+  // Grows whenever the pattern changes.
+  long pattern_version() const { return pattern_version_; }
+  // Refuses to mix matrices of different patterns in one step.
+  void require_pattern_of(const SparseGradients& other) const;
+
+ private:
+  template <class Term>
+  void sum_rows(N_Vector v, double* out, Term term);
+
+  Problem problem_;
+  SparseRows rows_;
+  long pattern_version_ = 0;
+};
+
+}  // namespace arkproj

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "arkode_projection/invariants/linearization.hpp"
+#include "arkode_projection/invariants/normal_matrix.hpp"
+#include "arkode_projection/invariants/sparse_gradients.hpp"
+
+namespace arkproj {
+
+// Every invariant takes part: NormalMatrix copes with the dependent ones.
+class SparseLinearization final : public Linearization {
+ public:
+  explicit SparseLinearization(Problem problem);
+
+  GradientMatrix& gradients() override { return gradients_; }
+  void evaluate(double t, N_Vector point, N_Vector state) override;
+  void factor(const double* defects, const Tolerance& tolerance, double independence) override;
+  bool reuse_factors(const Tolerance& tolerance) override;
+  void report_reuse(bool converged_fast) override;
+  void factor_against(GradientMatrix& directions) override;
+  void factor_at(double t, N_Vector z, const double* values) override;
+  void solve(const double* defects, double* multipliers) override;
+
+  double excess(const double* defects, const Tolerance& tolerance) const override;
+  bool degenerate() const override { return factored_ && matrix_->nearly_singular(); }
+  int rank() const override { return factored_ ? static_cast<int>(matrix_->rank()) : 0; }
+  double length(int m) const override;
+  double noise_displacement(const Tolerance& tolerance) const override;
+
+ private:
+  void set_weights(const Tolerance& tolerance);
+  void factor_product(SparseGradients& left, SparseGradients& right);
+
+  Problem problem_;
+  SparseGradients gradients_;
+  std::unique_ptr<SparseGradients> gradients_at_iterate_;
+  std::unique_ptr<NormalMatrix> matrix_;
+  long analysed_version_ = 0;
+  bool factored_ = false;
+  std::vector<int> noisy_rows_;
+  // After old factors have failed, they are not tried for a while.
+  int steps_until_reuse_ = 0;
+  int reuse_pause_ = 0;
+};
+
+}  // namespace arkproj

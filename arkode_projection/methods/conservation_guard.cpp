@@ -1,0 +1,101 @@
+#include "arkode_projection/methods/conservation_guard.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "arkode_projection/failure.hpp"
+#include "arkode_projection/methods/method_rules.hpp"
+
+namespace arkproj {
+namespace {
+
+constexpr int kFirstLooks = 8;
+constexpr int kSamplingInterval = 32;
+// One coarse step can look wrong; this many in a row cannot.
+constexpr int kStrikes = 4;
+// Multiples of what the integrator's tolerances allow: suspicious, and beyond doubt.
+constexpr double kSuspiciousError = 15;
+constexpr double kCertainError = 1e4;
+
+}  // namespace
+
+ConservationGuard::ConservationGuard(Problem problem, Manifold& manifold, const Options& options)
+    : problem_(problem),
+      manifold_(manifold),
+      enabled_(options.conservation_guard),
+      trusts_predictor_(!replaces_increment(options)) {
+  if (!enabled_) return;
+  for (auto* array : {&slope_, &motion_, &allowance_, &curvature_}) array->resize(problem.count());
+  strikes_.resize(problem.count());
+  restart();
+}
+
+void ConservationGuard::restart() {
+  steps_until_look_ = 0;
+  looks_in_a_row_ = kFirstLooks;
+  recent_error_ = 0;
+  std::fill(strikes_.begin(), strikes_.end(), 0);
+  std::fill(curvature_.begin(), curvature_.end(), 0.0);
+}
+
+void ConservationGuard::measure(const Step& step, N_Vector work) {
+  measured_ = true;
+  GradientMatrix& gradients = manifold_.linearization().gradients();
+  problem_.space.add(1, step.y, -1, step.x, work);
+  gradients.transpose_times(work, slope_.data());
+  gradients.sensitivities(work, motion_.data());
+  problem_.consensus.share(slope_.data(), slope_.size());
+  problem_.consensus.share(motion_.data(), motion_.size());
+  has_allowance_ =
+      (step.origin->adaptive() || step.origin->implicit()) && step.origin->error_weights(work);
+  if (!has_allowance_) return;
+  N_VInv(work, work);
+  gradients.sensitivities(work, allowance_.data());
+  problem_.consensus.share(allowance_.data(), allowance_.size());
+}
+
+void ConservationGuard::look(const Step& step, double error, N_Vector work) {
+  if (surprising(error) && recent_error_ > 0) step.origin->require_continuity();
+  if (!enabled_) return;
+  if (!measured_) {
+    measure(step, work);
+    problem_.consensus.agree();
+  }
+  // Euler's defect equals the curvature term, and higher orders stay well below it. Only
+  // Runge-Kutta methods keep a linear invariant, which has no curvature, exactly.
+  const int order = trusts_predictor_ ? step.origin->explicit_order() : 0;
+  const double curvature_limit = order >= 3 ? 0.5 : (order == 2 ? 1 : 3);
+  const double least_share = order > 0 ? 1e-4 : 0.05;
+
+  bool any = false;
+  for (int m = 0; m < problem_.count(); ++m) {
+    strikes_[m] = suspicious(step, m, curvature_limit, least_share) ? strikes_[m] + 1 : 0;
+    any = any || strikes_[m] > 0;
+    if (strikes_[m] < kStrikes) continue;
+    fail(ARKPROJ_NOT_CONSERVED, "the ODE does not conserve invariant ", m,
+         ": one step changed it by ", manifold_.defects()[m],
+         ", far more than the step's error explains. Check its formula with ARKProjCheck, or "
+         "switch the conservation guard off");
+  }
+  if (looks_in_a_row_ > 0) --looks_in_a_row_;
+  steps_until_look_ = any || looks_in_a_row_ > 0 ? 0 : kSamplingInterval;
+}
+
+bool ConservationGuard::suspicious(const Step& step, int m, double curvature_limit,
+                                   double least_share) {
+  const double change = manifold_.values()[m] - step.values_at_x[m];
+  const double defect = std::abs(change);
+  // The memory bridges the steps at which the curvature term changes sign.
+  curvature_[m] = std::max(std::abs(change - slope_[m]), strikes_[m] > 0 ? 0.7 * curvature_[m] : 0);
+  if (defect <= 1e3 * manifold_.tolerance()[m]) return false;
+  if (has_allowance_ && defect <= allowance_[m]) return false;
+  if (has_allowance_ && step.origin->adaptive()) {
+    // A root-mean-square norm lets one component exceed its tolerance by this factor.
+    const double allowed = allowance_[m] * std::sqrt(static_cast<double>(problem_.space.length()));
+    if (defect > kCertainError * allowed) strikes_[m] = kStrikes;
+    if (defect > kSuspiciousError * allowed) return true;
+  }
+  return defect > curvature_limit * curvature_[m] && defect > least_share * motion_[m];
+}
+
+}  // namespace arkproj

@@ -1,0 +1,92 @@
+#include "arkode_projection/methods/repeated_projection.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "arkode_projection/error.hpp"
+
+namespace arkproj {
+namespace {
+
+constexpr int kMostHalvings = 20;
+
+}  // namespace
+
+RepeatedProjection::RepeatedProjection(Problem problem, Linearization& linearization,
+                                       const Options& options)
+    : problem_(problem),
+      max_passes_(options.max_iterations),
+      manifold_(problem, linearization, options),
+      step_(problem.count()),
+      next_step_(problem.count()),
+      values_before_(problem.count()) {}
+
+const std::vector<double>& RepeatedProjection::run(double t, N_Vector z, Manifold& level) {
+  manifold_.set_goal(level.goal().data());
+  manifold_.tolerance().copy_noise(level.tolerance());
+  manifold_.measure(t, z);
+  problem_.consensus.agree();
+  for (int pass = 0; pass < max_passes_; ++pass) {
+    manifold_.linearize(t, z);
+    if (manifold_.error() <= 1) return manifold_.values();
+    choose_invariants();
+    const double before = manifold_.excess();
+    if (before <= 1) return manifold_.values();
+    const bool near_noise = before <= kStallSlack;
+    const bool moved = descend(t, z, near_noise ? 1 : kMostHalvings);
+    if (manifold_.error() <= 1 || (near_noise && !moved)) return manifold_.values();
+    if (!moved) break;
+  }
+  if (manifold_.excess() > kStallSlack) manifold_.fail_to_converge();
+  return manifold_.values();
+}
+
+void RepeatedProjection::finish_step(double t, N_Vector z, Manifold& level) {
+  level.set_values(run(t, z, level));
+}
+
+// A nearly dependent invariant waits for the others: until they are met, its own defect is mostly
+// their curvature, which a tiny pivot would turn into a long step.
+void RepeatedProjection::choose_invariants() {
+  manifold_.factor(Independence::kClear);
+  const double* weights = manifold_.linearization().weights();
+  bool any_left_out = false;
+  for (int m = 0; m < problem_.count(); ++m) {
+    if (std::abs(manifold_.defects()[m]) * weights[m] > 4) return;
+    any_left_out = any_left_out || weights[m] == 0;
+  }
+  if (any_left_out) manifold_.factor(Independence::kResolvable);
+}
+
+// To the linearised manifold, in the metric. Unlike a norm of the defects, it needs no scaling.
+double RepeatedProjection::squared_gap(std::vector<double>& multipliers) {
+  manifold_.linearization().solve(manifold_.defects(), multipliers.data());
+  return std::inner_product(multipliers.begin(), multipliers.end(), manifold_.defects(), 0.0);
+}
+
+bool RepeatedProjection::descend(double t, N_Vector z, int attempts) {
+  const double distance = squared_gap(step_);
+  if (!(distance > 0) || !std::isfinite(distance)) return false;
+  values_before_ = manifold_.values();
+  N_Vector trial = problem_.space.scratch();
+  double fraction = 1;
+  for (int attempt = 0; attempt < attempts; ++attempt, fraction /= 2) {
+    for (double& multiplier : step_) multiplier *= attempt == 0 ? -1 : 0.5;
+    manifold_.linearization().gradients().displace(z, step_.data(), trial);
+    try {
+      manifold_.measure(t, trial);
+      problem_.consensus.agree();
+    } catch (const Error& error) {
+      if (!error.recoverable()) throw;
+      continue;
+    }
+    if (manifold_.error() <= 1 || squared_gap(next_step_) < (1 - fraction / 2) * distance) {
+      problem_.space.copy(trial, z);
+      return true;
+    }
+  }
+  manifold_.set_values(values_before_);
+  return false;
+}
+
+}  // namespace arkproj

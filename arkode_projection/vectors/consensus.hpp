@@ -1,0 +1,89 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <exception>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "arkode_projection/vectors/vector_space.hpp"
+
+namespace arkproj {
+
+// The user's callbacks, as messages name them.
+enum class Role {
+  kInvariant,
+  kGradient,
+  kRhs,
+  kDirection,
+  kIncrement,
+  kDiscreteGradient,
+  kOperator,
+  kRhsJacobian,
+  kPreconditioner,
+  kPostStep
+};
+
+// Keeps every process on the same branch. It turns a callback's failure into an Error, and
+// completes partial sums, with one reduction for both.
+//
+// In one process a failure throws at once. Among several it is held until agree(), which throws it
+// on all of them; so nothing may branch on a callback's output before agree().
+class Consensus {
+ public:
+  explicit Consensus(VectorSpace& space) : space_(space), distributed_(space.distributed()) {}
+
+  template <class Function, class... Args>
+  void call(Role role, const Function& function, Args... args) {
+    int status = 0;
+    try {
+      status = function(args...);
+    } catch (...) {
+      return report_exception(role);
+    }
+    if (status != 0) report(role, status < 0 ? Fault::kFatal : Fault::kRefused, "");
+  }
+
+  // These fail like `role` if it gave a NaN or an infinity.
+  void check_finite(Role role, N_Vector output);
+  void check_values(const double* values, int count);
+
+  // The next agree() makes these partial sums global.
+  void share(double* sums, std::size_t count) {
+    if (space_.sums_are_local()) shared_.emplace_back(sums, count);
+  }
+
+  void agree() {
+    if (distributed_) reduce();
+  }
+
+  // Completes one partial sum now.
+  double total(double partial) {
+    share(&partial, 1);
+    agree();
+    return partial;
+  }
+
+  // Whether `condition` holds on any process.
+  bool any(bool condition);
+
+ private:
+  enum class Fault { kNone, kRefused, kNotFinite, kFatal, kThrew };
+
+  void report(Role role, Fault fault, std::string detail);
+  void report_exception(Role role);
+  void reduce();
+  int largest(int value);
+  [[noreturn]] static void raise(int code, const std::string& detail);
+
+  VectorSpace& space_;
+  bool distributed_;
+  int held_code_ = 0;
+  std::string held_detail_;
+  unsigned fingerprint_ = 0;
+  std::vector<std::pair<double*, std::size_t>> shared_;
+  std::vector<double> buffer_;
+};
+
+}  // namespace arkproj

@@ -1,0 +1,67 @@
+#include "arkode_projection/vectors/generic_space.hpp"
+
+namespace arkproj {
+namespace {
+
+// The fused operations of ManyVectors allocate on every call, so only plain ones are used.
+class GenericSpace final : public VectorSpace {
+ public:
+  explicit GenericSpace(N_Vector model) : VectorSpace(model) {}
+
+  void copy(N_Vector x, N_Vector z) override { N_VScale(1, x, z); }
+
+  void add(double a, N_Vector x, double b, N_Vector y, N_Vector z) override {
+    N_VLinearSum(a, x, b, y, z);
+  }
+
+  double displace(N_Vector base, int count, const double* c, const N_Vector* columns,
+                  N_Vector mobility, N_Vector z) override {
+    N_Vector shift = z == base ? scratch() : z;
+    N_VScale(c[0], columns[0], shift);
+    for (int k = 1; k < count; ++k) N_VLinearSum(c[k], columns[k], 1, shift, shift);
+    if (mobility != nullptr) N_VProd(mobility, shift, shift);
+    const double square = dot(shift, shift);
+    N_VLinearSum(1, base, 1, shift, z);
+    return square;
+  }
+
+  double dot(N_Vector x, N_Vector y) override {
+    if (!sums_are_local()) return N_VDotProd(x, y);
+    if (x->ops->nvdotprodlocal != nullptr) return N_VDotProdLocal(x, y);
+    double sum = 0;
+    N_VDotProdMultiLocal(1, x, &y, &sum);
+    return sum;
+  }
+
+  void dots(N_Vector x, int count, const N_Vector* columns, N_Vector mobility,
+            double* out) override {
+    if (mobility != nullptr) N_VProd(mobility, x, scratch());
+    for (int k = 0; k < count; ++k) out[k] = dot(mobility != nullptr ? scratch() : x, columns[k]);
+  }
+
+  double abs_dot(N_Vector x, N_Vector y) override {
+    N_VProd(x, y, scratch());
+    if (!sums_are_local()) return N_VL1Norm(scratch());
+    if (x->ops->nvl1normlocal != nullptr) return N_VL1NormLocal(scratch());
+    // Without a local norm, build sign(x y) y and take its product with x.
+    N_VAbs(scratch(), scratch());
+    N_VAddConst(scratch(), 1e-200, scratch());
+    N_VDiv(y, scratch(), scratch());
+    N_VProd(x, scratch(), scratch());
+    N_VProd(y, scratch(), scratch());
+    return dot(x, scratch());
+  }
+
+  double copy_and_square(N_Vector x, N_Vector z) override {
+    copy(x, z);
+    return dot(x, x);
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<VectorSpace> make_generic_space(N_Vector model) {
+  return std::make_unique<GenericSpace>(model);
+}
+
+}  // namespace arkproj

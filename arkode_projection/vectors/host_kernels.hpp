@@ -1,0 +1,87 @@
+// Fused loops over a range of host arrays. Sums run in two lanes, which compilers map to the SIMD
+// registers of any x86-64 or ARM machine without reordering them.
+#pragma once
+
+#include <Eigen/Core>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <type_traits>
+
+namespace arkproj::host {
+
+using Index = std::ptrdiff_t;
+using Pair = Eigen::Array2d;
+
+template <std::size_t Count>
+using Columns = std::array<const double*, Count>;
+
+// Reads and writes two elements, or the odd one at the end of a range beside a zero.
+struct TwoLanes {
+  Index i;
+  Pair load(const double* x) const { return Eigen::Map<const Pair>(x + i); }
+  void store(const Pair& value, double* z) const { Eigen::Map<Pair>(z + i) = value; }
+};
+
+struct OneLane {
+  Index i;
+  Pair load(const double* x) const { return {x[i], 0.0}; }
+  void store(const Pair& value, double* z) const { z[i] = value[0]; }
+};
+
+// Calls body(lanes, sums) along the range, and adds the totals of its `Sums` sums to `out`.
+template <std::size_t Sums, class Body>
+[[gnu::flatten]] inline void sweep(Index begin, Index end, double* out, Body body) {
+  std::array<Pair, Sums> sums;
+  sums.fill(Pair::Zero());
+  Index i = begin;
+  for (; i + 1 < end; i += 2) body(TwoLanes{i}, sums);
+  if (i < end) body(OneLane{i}, sums);
+  for (std::size_t s = 0; s < Sums; ++s) out[s] += sums[s].sum();
+}
+
+template <std::size_t Count>
+void displace(Index begin, Index end, const double* base, std::array<double, Count> c,
+              Columns<Count> columns, const double* mobility, double* z, double* square) {
+  sweep<1>(begin, end, square, [=](auto at, auto& sums) {
+    Pair shift = c[0] * at.load(columns[0]);
+#pragma GCC unroll 4
+    for (std::size_t k = 1; k < Count; ++k) shift += c[k] * at.load(columns[k]);
+    if (mobility != nullptr) shift *= at.load(mobility);
+    sums[0] += shift * shift;
+    at.store(at.load(base) + shift, z);
+  });
+}
+
+template <std::size_t Count>
+void dots(Index begin, Index end, const double* x, Columns<Count> columns, const double* mobility,
+          double* out) {
+  sweep<Count>(begin, end, out, [=](auto at, auto& sums) {
+    Pair weighted = at.load(x);
+    if (mobility != nullptr) weighted *= at.load(mobility);
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < Count; ++k) sums[k] += weighted * at.load(columns[k]);
+  });
+}
+
+// The sums of VectorSpace::measure, in one pass.
+template <std::size_t Count>
+void measure(Index begin, Index end, Columns<Count> columns, const double* mobility,
+             const double* y, double* out) {
+  sweep<1 + Count + Count*(Count + 1) / 2>(begin, end, out, [=](auto at, auto& sums) {
+    const Pair state = at.load(y);
+    sums[0] += state * state;
+#pragma GCC unroll 4
+    for (std::size_t j = 0; j < Count; ++j) {
+      Pair column = at.load(columns[j]);
+      sums[1 + j] += (column * state).abs();
+      if (mobility != nullptr) column *= at.load(mobility);
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k <= j; ++k) {
+        sums[1 + Count + j * (j + 1) / 2 + k] += column * at.load(columns[k]);
+      }
+    }
+  });
+}
+
+}  // namespace arkproj::host

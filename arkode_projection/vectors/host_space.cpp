@@ -1,0 +1,201 @@
+#include "arkode_projection/vectors/host_space.hpp"
+
+#include <nvector/nvector_serial.h>
+#ifdef ARKPROJ_HAVE_OPENMP
+#include <nvector/nvector_openmp.h>
+#endif
+
+#include <algorithm>
+
+#include "arkode_projection/vectors/host_kernels.hpp"
+#include "arkode_projection/vectors/small_count.hpp"
+
+namespace arkproj {
+namespace {
+
+using host::Index;
+
+constexpr std::size_t kMostSums = 1 + kSmallCount + kSmallCount * (kSmallCount + 1) / 2;
+// A range shorter than this is not worth a thread.
+constexpr Index kElementsPerThread = 2048;
+
+// Where a vector's elements are, and how a range of them is shared out. `run` adds the sums of
+// kernel(begin, end, sums) to `out`.
+class SerialLayout {
+ public:
+  explicit SerialLayout(N_Vector model) : length_(NV_LENGTH_S(model)) {}
+  static double* data(N_Vector v) { return NV_DATA_S(v); }
+  template <class Kernel>
+  void run(std::size_t /*count*/, double* out, Kernel kernel) const {
+    kernel(0, length_, out);
+  }
+
+ private:
+  Index length_;
+};
+
+class ThreadedLayout {
+ public:
+  ThreadedLayout(Index length, int threads)
+      : length_(length),
+        parts_(static_cast<int>(std::clamp<Index>(length / kElementsPerThread, 1, threads))),
+        sums_(parts_) {}
+  static double* data(N_Vector v) { return N_VGetArrayPointer(v); }
+  template <class Kernel>
+  void run(std::size_t count, double* out, Kernel kernel) {
+    if (parts_ == 1) return kernel(0, length_, out);
+#ifdef ARKPROJ_HAVE_OPENMP
+#pragma omp parallel for num_threads(parts_) schedule(static)
+#endif
+    for (int part = 0; part < parts_; ++part) {
+      sums_[part].fill(0);
+      kernel(length_ * part / parts_, length_ * (part + 1) / parts_, sums_[part].data());
+    }
+    // Added in a fixed order, so that runs repeat to the last bit.
+    for (const auto& sums : sums_) {
+      for (std::size_t s = 0; s < count; ++s) out[s] += sums[s];
+    }
+  }
+
+ private:
+  Index length_;
+  int parts_;
+  std::vector<std::array<double, kMostSums>> sums_;
+};
+
+template <class Layout>
+class HostSpace final : public VectorSpace {
+ public:
+  HostSpace(N_Vector model, Layout layout) : VectorSpace(model), layout_(std::move(layout)) {}
+
+  void copy(N_Vector x, N_Vector z) override {
+    apply<0>([from = data(x), to = data(z)](auto at, auto&) { at.store(at.load(from), to); });
+  }
+
+  void add(double a, N_Vector x, double b, N_Vector y, N_Vector z) override {
+    apply<0>([a, b, p = data(x), q = data(y), to = data(z)](auto at, auto&) {
+      at.store(a * at.load(p) + b * at.load(q), to);
+    });
+  }
+
+  double displace(N_Vector base, int count, const double* c, const N_Vector* columns,
+                  N_Vector mobility, N_Vector z) override {
+    if (count <= kSmallCount) return displace_few(base, count, c, columns, mobility, z);
+    // The shift is summed apart from the base, which would round away part of each term.
+    N_Vector shift = z == base ? scratch() : z;
+    add(c[0], columns[0], c[1], columns[1], shift);
+    for (int k = 2; k < count; k += kSmallCount) {
+      displace_few(shift, std::min(kSmallCount, count - k), c + k, columns + k, nullptr, shift);
+    }
+    const double one = 1;
+    return displace_few(base, 1, &one, &shift, mobility, z);
+  }
+
+  double dot(N_Vector x, N_Vector y) override {
+    return apply<1>(
+        [p = data(x), q = data(y)](auto at, auto& sums) { sums[0] += at.load(p) * at.load(q); });
+  }
+
+  void dots(N_Vector x, int count, const N_Vector* columns, N_Vector mobility,
+            double* out) override {
+    for (int first = 0; first < count; first += kSmallCount) {
+      with_small_count(std::min(kSmallCount, count - first), [&](auto few) {
+        std::fill_n(out + first, few(), 0.0);
+        layout_.run(few(), out + first, [&](Index begin, Index end, double* sums) {
+          host::dots(begin, end, data(x), data<few()>(columns + first), data(mobility), sums);
+        });
+      });
+    }
+  }
+
+  double abs_dot(N_Vector x, N_Vector y) override {
+    return apply<1>([p = data(x), q = data(y)](auto at, auto& sums) {
+      sums[0] += (at.load(p) * at.load(q)).abs();
+    });
+  }
+
+  double copy_and_square(N_Vector x, N_Vector z) override {
+    return apply<1>([from = data(x), to = data(z)](auto at, auto& sums) {
+      const host::Pair value = at.load(from);
+      at.store(value, to);
+      sums[0] += value * value;
+    });
+  }
+
+  void measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
+               double* out) override {
+    if (count > kSmallCount) return VectorSpace::measure(count, columns, mobility, y, out);
+    with_small_count(count, [&](auto few) {
+      std::fill_n(out, measure_size(few()), 0.0);
+      layout_.run(measure_size(few()), out, [&](Index begin, Index end, double* sums) {
+        host::measure(begin, end, data<few()>(columns), data(mobility), data(y), sums);
+      });
+    });
+  }
+
+ private:
+  static double* data(N_Vector v) { return v == nullptr ? nullptr : Layout::data(v); }
+
+  template <std::size_t Count>
+  static host::Columns<Count> data(const N_Vector* vectors) {
+    host::Columns<Count> columns;
+    for (std::size_t k = 0; k < Count; ++k) columns[k] = Layout::data(vectors[k]);
+    return columns;
+  }
+
+  template <std::size_t Sums, class Body>
+  double apply(Body body) {
+    double sum = 0;
+    layout_.run(Sums, &sum, [&](Index begin, Index end, double* sums) {
+      host::sweep<Sums>(begin, end, sums, body);
+    });
+    return sum;
+  }
+
+  double displace_few(N_Vector base, int count, const double* c, const N_Vector* columns,
+                      N_Vector mobility, N_Vector z) {
+    double square = 0;
+    with_small_count(count, [&](auto few) {
+      std::array<double, few()> factors;
+      std::copy_n(c, few(), factors.begin());
+      layout_.run(1, &square, [&](Index begin, Index end, double* sums) {
+        host::displace(begin, end, data(base), factors, data<few()>(columns), data(mobility),
+                       data(z), sums);
+      });
+    });
+    return square;
+  }
+
+  Layout layout_;
+};
+
+}  // namespace
+
+bool is_host_vector(N_Vector y) {
+  if (y->ops->nvgetvectorid == nullptr || y->ops->nvgetarraypointer == nullptr) return false;
+  switch (N_VGetVectorID(y)) {
+#ifdef ARKPROJ_HAVE_OPENMP
+    case SUNDIALS_NVEC_OPENMP:
+#endif
+    case SUNDIALS_NVEC_SERIAL:
+      return has_elements(y);
+    case SUNDIALS_NVEC_PARALLEL:
+      return y->ops->nvgetlocallength != nullptr && y->ops->nvdotprodmultiallreduce != nullptr;
+    default:
+      return false;
+  }
+}
+
+std::unique_ptr<VectorSpace> make_host_space(N_Vector model) {
+  if (N_VGetVectorID(model) == SUNDIALS_NVEC_SERIAL) {
+    return std::make_unique<HostSpace<SerialLayout>>(model, SerialLayout(model));
+  }
+  int threads = 1;
+#ifdef ARKPROJ_HAVE_OPENMP
+  if (N_VGetVectorID(model) == SUNDIALS_NVEC_OPENMP) threads = NV_NUM_THREADS_OMP(model);
+#endif
+  return std::make_unique<HostSpace<ThreadedLayout>>(
+      model, ThreadedLayout(model->ops->nvgetlocallength(model), std::max(threads, 1)));
+}
+
+}  // namespace arkproj

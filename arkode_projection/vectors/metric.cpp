@@ -1,0 +1,45 @@
+#include "arkode_projection/vectors/metric.hpp"
+
+#include <cmath>
+
+#include "arkode_projection/failure.hpp"
+
+namespace arkproj {
+
+Metric::Metric(const VectorSpace& space, const Options& options)
+    : scratch_(space.scratch()),
+      fixed_(options.fixed_components),
+      follows_error_weights_(options.use_error_weights) {
+  N_Vector weights = options.weights;
+  if (weights == nullptr && fixed_ == nullptr && !follows_error_weights_) return;
+  for (N_Vector given : {weights, fixed_}) {
+    require(given == nullptr || N_VGetLength(given) == space.length(),
+            "the weights and the mask of fixed components must have the state's length");
+  }
+  if (fixed_ != nullptr) {
+    N_VAddConst(fixed_, -1, scratch_);
+    N_VProd(fixed_, scratch_, scratch_);
+    require(N_VL1Norm(scratch_) == 0, "the mask of fixed components may hold only 0 and 1");
+  }
+  mobility_ = space.make();
+  if (weights != nullptr) {
+    require(N_VMin(weights) > 0 && std::isfinite(N_VL1Norm(weights)),
+            "the weights must be positive and finite");
+    N_VScale(1, weights, mobility_);
+  } else {
+    N_VConst(1, mobility_);
+  }
+  convert_weights();
+}
+
+void Metric::convert_weights() {
+  N_VInv(mobility_, mobility_);
+  N_VProd(mobility_, mobility_, mobility_);
+  if (fixed_ == nullptr) return;
+  N_VProd(fixed_, mobility_, scratch_);
+  N_VLinearSum(1, mobility_, -1, scratch_, mobility_);
+}
+
+double Metric::unit() const { return mobility_ == nullptr ? 1 : std::sqrt(N_VMaxNorm(mobility_)); }
+
+}  // namespace arkproj

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstddef>
+#include <type_traits>
+
+namespace arkproj {
+
+// Up to this many invariants, loops over them are unrolled at compile time.
+constexpr int kSmallCount = 4;
+
+// Calls action(count) with the count, from 1 to kSmallCount, as a compile-time constant.
+template <class Action>
+inline void with_small_count(int count, Action action) {
+  switch (count) {
+    case 1:
+      return action(std::integral_constant<std::size_t, 1>());
+    case 2:
+      return action(std::integral_constant<std::size_t, 2>());
+    case 3:
+      return action(std::integral_constant<std::size_t, 3>());
+    default:
+      return action(std::integral_constant<std::size_t, kSmallCount>());
+  }
+}
+
+}  // namespace arkproj

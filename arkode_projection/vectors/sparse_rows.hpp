@@ -1,0 +1,49 @@
+#pragma once
+
+#include <vector>
+
+#include "kinsol_adapters/handles.hpp"
+
+namespace arkproj {
+
+// A copy of a user's sparse SUNMatrix that is read by rows, whether it is CSR or CSC.
+class SparseRows {
+ public:
+  // `name` says which matrix this is in messages.
+  SparseRows(SUNMatrix model, sunindextype rows, sunindextype columns, const char* name);
+
+  // A copy with the same pattern and values. Refuses a matrix that is not sparse.
+  static kinsol_adapters::Matrix duplicate(SUNMatrix model, const char* name);
+
+  // The matrix for a callback to fill. Call read() afterwards.
+  SUNMatrix matrix() const { return matrix_; }
+  // Refuses a malformed pattern. Returns whether the pattern differs from the last one.
+  bool read();
+  void copy_pattern(const SparseRows& other);
+
+  sunindextype rows() const { return rows_; }
+  const std::vector<sunindextype>& row_starts() const { return by_rows_ ? starts_ : row_starts_; }
+  const std::vector<sunindextype>& columns() const { return by_rows_ ? indices_ : columns_; }
+  double* values() { return values_; }
+
+ private:
+  void adopt_pattern();
+
+  kinsol_adapters::Matrix matrix_;
+  sunindextype rows_;
+  const char* name_;
+  bool by_rows_;
+  double* values_ = nullptr;
+  std::vector<sunindextype> starts_, indices_;  // as the user stores them
+  // For CSC: the pattern by rows, each entry's place in the user's data, and its value.
+  std::vector<sunindextype> row_starts_, columns_, sources_;
+  std::vector<double> gathered_;
+};
+
+// Transposes a compressed pattern. sources[k] is where entry k of the result stands in the input.
+void transpose_pattern(const std::vector<sunindextype>& starts,
+                       const std::vector<sunindextype>& indices, sunindextype width,
+                       std::vector<sunindextype>& new_starts,
+                       std::vector<sunindextype>& new_indices, std::vector<sunindextype>& sources);
+
+}  // namespace arkproj

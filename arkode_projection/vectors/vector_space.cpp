@@ -1,0 +1,43 @@
+#include "arkode_projection/vectors/vector_space.hpp"
+
+#include "arkode_projection/vectors/generic_space.hpp"
+#include "arkode_projection/vectors/host_space.hpp"
+
+namespace arkproj {
+
+bool is_distributed(N_Vector y) {
+  return y->ops->nvgetcommunicator != nullptr || y->ops->nvdotprodmultiallreduce != nullptr;
+}
+
+bool has_elements(N_Vector y) {
+  return y->ops->nvgetcommunicator == nullptr && y->ops->nvgetdevicearraypointer == nullptr &&
+         y->ops->nvgetarraypointer != nullptr && N_VGetArrayPointer(y) != nullptr;
+}
+
+std::unique_ptr<VectorSpace> VectorSpace::create(N_Vector model) {
+  return is_host_vector(model) ? make_host_space(model) : make_generic_space(model);
+}
+
+VectorSpace::VectorSpace(N_Vector model)
+    : scratch_(N_VClone(model)),
+      length_(N_VGetLength(model)),
+      distributed_(is_distributed(model)),
+      sums_are_local_(
+          model->ops->nvdotprodmultiallreduce != nullptr &&
+          (model->ops->nvdotprodlocal != nullptr || model->ops->nvdotprodmultilocal != nullptr)) {}
+
+void VectorSpace::measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
+                          double* out) {
+  *out++ = dot(y, y);
+  for (int k = 0; k < count; ++k) *out++ = abs_dot(columns[k], y);
+  for (int k = 0; k < count; out += ++k) dots(columns[k], k + 1, columns, mobility, out);
+}
+
+VectorArray::VectorArray(const VectorSpace& space, int count) {
+  for (int k = 0; k < count; ++k) {
+    handles_.push_back(owners_.emplace_back(space.make()));
+    N_VConst(0, handles_.back());
+  }
+}
+
+}  // namespace arkproj

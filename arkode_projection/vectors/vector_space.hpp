@@ -1,0 +1,87 @@
+#pragma once
+
+#include <sundials/sundials_nvector.h>
+
+#include <memory>
+#include <type_traits>
+#include <vector>
+
+#include "kinsol_adapters/handles.hpp"
+
+namespace arkproj {
+
+static_assert(std::is_same_v<sunrealtype, double>, "SUNDIALS must use double precision");
+
+using kinsol_adapters::Vector;
+
+// Whether y is spread over processes, or offers the operations for that.
+bool is_distributed(N_Vector y);
+// Whether all of y is one array in this process's memory.
+bool has_elements(N_Vector y);
+
+// The algebra that the methods need, on vectors shaped like one model.
+//
+// Sums are *partial*: they become global by passing through Consensus, which completes many of
+// them in one reduction. A null `mobility` stands for all ones.
+class VectorSpace {
+ public:
+  // Fused kernels for SUNDIALS's host vectors, and N_Vector operations for every other kind.
+  static std::unique_ptr<VectorSpace> create(N_Vector model);
+  virtual ~VectorSpace() = default;
+
+  Vector make() const { return Vector(N_VClone(scratch_)); }
+  sunindextype length() const { return length_; }
+  bool distributed() const { return distributed_; }
+  // Whether partial sums cover this process alone, and still need N_VDotProdMultiAllReduce.
+  bool sums_are_local() const { return sums_are_local_; }
+  // Free for any use between calls; abs_dot, measure and an in-place displace may overwrite it.
+  N_Vector scratch() const { return scratch_; }
+
+  virtual void copy(N_Vector x, N_Vector z) = 0;
+  // z = a x + b y, where z may be x or y.
+  virtual void add(double a, N_Vector x, double b, N_Vector y, N_Vector z) = 0;
+  // z = base + mobility * sum of c[k] columns[k], where z may be base. Returns |z - base|^2.
+  virtual double displace(N_Vector base, int count, const double* c, const N_Vector* columns,
+                          N_Vector mobility, N_Vector z) = 0;
+
+  virtual double dot(N_Vector x, N_Vector y) = 0;
+  // out[k] = sum of columns[k] * mobility * x.
+  virtual void dots(N_Vector x, int count, const N_Vector* columns, N_Vector mobility,
+                    double* out) = 0;
+  // The sum of |x y|.
+  virtual double abs_dot(N_Vector x, N_Vector y) = 0;
+  // Copies x to z and returns |x|^2.
+  virtual double copy_and_square(N_Vector x, N_Vector z) = 0;
+  // Writes |y|^2, then abs_dot(columns[k], y) for each k, then the rows of the lower triangle of
+  // columns^T mobility columns.
+  virtual void measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
+                       double* out);
+
+  static std::size_t measure_size(std::size_t count) { return 1 + count + count * (count + 1) / 2; }
+
+ protected:
+  explicit VectorSpace(N_Vector model);
+
+ private:
+  Vector scratch_;
+  sunindextype length_;
+  bool distributed_;
+  bool sums_are_local_;
+};
+
+// State vectors that can be handed to a callback as an array.
+class VectorArray {
+ public:
+  VectorArray() = default;
+  VectorArray(const VectorSpace& space, int count);
+
+  int size() const { return static_cast<int>(handles_.size()); }
+  N_Vector* data() { return handles_.data(); }
+  N_Vector operator[](int k) const { return handles_[k]; }
+
+ private:
+  std::vector<Vector> owners_;
+  std::vector<N_Vector> handles_;
+};
+
+}  // namespace arkproj

@@ -1,0 +1,63 @@
+# Finds SUNDIALS and Eigen, and decides which optional parts are built.
+
+find_package(SUNDIALS CONFIG QUIET)
+if(NOT SUNDIALS_FOUND)
+  message(FATAL_ERROR "SUNDIALS was not found. Install it (Debian: libsundials-dev), or set "
+                      "CMAKE_PREFIX_PATH to its prefix.")
+endif()
+if(SUNDIALS_VERSION VERSION_LESS 6.4 OR SUNDIALS_VERSION VERSION_GREATER_EQUAL 8)
+  message(FATAL_ERROR "arkode_projection needs SUNDIALS 6.4 to 7.x, not ${SUNDIALS_VERSION}.")
+endif()
+
+set(ARKPROJ_SUNDIALS_MODULES arkode kinsol nvecserial sunmatrixsparse sunlinsolspgmr)
+foreach(module IN LISTS ARKPROJ_SUNDIALS_MODULES)
+  if(NOT TARGET SUNDIALS::${module})
+    message(FATAL_ERROR "arkode_projection needs SUNDIALS's ${module} module, which is missing.")
+  endif()
+endforeach()
+
+# SUNDIALS::name stands for the shared library if there is one.
+function(arkproj_sundials_property result module property)
+  if(TARGET SUNDIALS::${module}_shared)
+    get_target_property(value SUNDIALS::${module}_shared ${property})
+  else()
+    get_target_property(value SUNDIALS::${module}_static ${property})
+  endif()
+  set(${result} ${value} PARENT_SCOPE)
+endfunction()
+
+arkproj_sundials_property(ARKPROJ_SUNDIALS_INCLUDES arkode INTERFACE_INCLUDE_DIRECTORIES)
+list(GET ARKPROJ_SUNDIALS_INCLUDES 0 ARKPROJ_SUNDIALS_INCLUDE)
+file(STRINGS ${ARKPROJ_SUNDIALS_INCLUDE}/sundials/sundials_config.h precision
+  REGEX "^#define SUNDIALS_DOUBLE_PRECISION")
+if(NOT precision)
+  message(FATAL_ERROR "arkode_projection needs a SUNDIALS built with SUNDIALS_PRECISION=DOUBLE.")
+endif()
+
+find_package(Eigen3 CONFIG QUIET)
+if(NOT Eigen3_FOUND OR Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Eigen 3.4 or later was not found. Install it (Debian: libeigen3-dev).")
+endif()
+find_package(Threads REQUIRED)
+
+set(ARKPROJ_HAVE_KLU OFF)
+if(ARKPROJ_ENABLE_KLU AND TARGET SUNDIALS::sunlinsolklu)
+  set(ARKPROJ_HAVE_KLU ON)
+  list(APPEND ARKPROJ_SUNDIALS_MODULES sunlinsolklu)
+endif()
+
+set(ARKPROJ_HAVE_OPENMP OFF)
+if(ARKPROJ_ENABLE_OPENMP AND TARGET SUNDIALS::nvecopenmp)
+  find_package(OpenMP QUIET COMPONENTS C CXX)
+  set(ARKPROJ_HAVE_OPENMP ${OpenMP_CXX_FOUND})
+endif()
+
+# The library itself reaches MPI through N_Vector alone.
+set(ARKPROJ_HAVE_MPI OFF)
+if(PROJECT_IS_TOP_LEVEL AND ARKPROJ_ENABLE_MPI AND TARGET SUNDIALS::nvecparallel)
+  find_package(MPI QUIET COMPONENTS C CXX)
+  set(ARKPROJ_HAVE_MPI ${MPI_CXX_FOUND})
+endif()
+
+message(STATUS "arkode_projection: SUNDIALS ${SUNDIALS_VERSION}, KLU ${ARKPROJ_HAVE_KLU}, "
+               "OpenMP ${ARKPROJ_HAVE_OPENMP}, MPI programs ${ARKPROJ_HAVE_MPI}")

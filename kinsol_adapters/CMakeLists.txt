@@ -1,0 +1,7 @@
+target_sources(arkode_projection PRIVATE
+  dense_jacobian.cpp
+  kinsol_iteration.cpp
+  klu_solver.cpp
+  solver.cpp
+  stacked_vector.cpp
+)

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <Eigen/LU>
+
+#include "kinsol_adapters/handles.hpp"
+#include "kinsol_adapters/system.hpp"
+
+namespace kinsol_adapters {
+
+// The LU factors of a difference Jacobian, for few unknowns in a stacked vector of host arrays.
+class DenseJacobian {
+ public:
+  explicit DenseJacobian(N_Vector model);
+
+  // f is F(u).
+  void factor(System& system, N_Vector u, N_Vector f);
+  void solve(N_Vector b, N_Vector x);
+
+ private:
+  Vector shifted_;
+  Vector shifted_residual_;
+  Eigen::VectorXd point_;
+  Eigen::VectorXd residual_;
+  Eigen::VectorXd column_;
+  Eigen::MatrixXd matrix_;
+  Eigen::PartialPivLU<Eigen::MatrixXd> factors_;
+};
+
+}  // namespace kinsol_adapters

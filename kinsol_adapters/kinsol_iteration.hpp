@@ -1,0 +1,57 @@
+#pragma once
+
+#include <exception>
+#include <memory>
+
+#include "kinsol_adapters/dense_jacobian.hpp"
+#include "kinsol_adapters/handles.hpp"
+#include "kinsol_adapters/settings.hpp"
+#include "kinsol_adapters/system.hpp"
+
+namespace kinsol_adapters {
+
+// Runs KINSOL's Newton or Anderson iteration on a System. KINSOL's own stopping tests and return
+// flags are not trusted: each iterate is judged by the system, and the best one is kept.
+class KinsolIteration {
+ public:
+  KinsolIteration(System& system, N_Vector model, const Settings& settings);
+
+  // Starts from u, and adds to `result`. f is workspace.
+  void solve(N_Vector u, N_Vector f, Result& result);
+
+ private:
+  struct FreeKinsol {
+    void operator()(void* memory) const;
+  };
+
+  void create_kinsol();
+  void attach_direct_solver();
+  void attach_krylov_solver();
+  void run(N_Vector u);
+  int evaluate(N_Vector u, N_Vector f);
+  void judge(N_Vector u, double error);
+  void update_jacobian(N_Vector u, N_Vector f);
+  template <class Action>
+  int guarded(Action action) noexcept;
+
+  System& system_;
+  Settings settings_;
+  bool anderson_;
+  Context context_;
+  Vector best_;
+  Vector scale_;
+  Matrix no_matrix_;
+  LinearSolver linear_solver_;
+  std::unique_ptr<DenseJacobian> dense_;
+  std::unique_ptr<void, FreeKinsol> kinsol_;
+
+  Result* result_ = nullptr;
+  std::exception_ptr exception_;
+  bool stopped_ = false;
+  bool at_first_guess_ = false;
+  bool best_is_current_ = false;
+  int stalls_ = 0;
+  double error_at_last_setup_ = 0;
+};
+
+}  // namespace kinsol_adapters
