@@ -20,7 +20,7 @@ void run(const Settings& settings) {
   examples::PendulumChain chain(static_cast<sunindextype>(settings.links));
   const examples::Vector y = examples::serial_vector(chain.initial_state(), context);
   const examples::ErkStep erk([&](double, N_Vector x, N_Vector f) { chain.rhs(x, f); }, y, context);
-  examples::use_rk4(erk, chain.step_size());
+  examples::use_rk4(erk, examples::PendulumChain::kStepSize);
 
   arkproj::Options options;
   options.targets.assign(2 * settings.links, 0.0);
@@ -35,7 +35,7 @@ void run(const Settings& settings) {
   double t = 0;
   examples::Progress progress(settings.steps);
   for (long step = 1; step <= settings.steps; ++step) {
-    projector.evolve(t + chain.step_size(), y, t, ARK_ONE_STEP);
+    projector.evolve(t + examples::PendulumChain::kStepSize, y, t, ARK_ONE_STEP);
     chain.constraints(y, defects.data());
     for (const double defect : defects) drift = std::max(drift, std::abs(defect));
     progress.update(step);

@@ -16,6 +16,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr int kKrylovDimension = 20;
 constexpr int kKrylovRestarts = 10;
 constexpr double kKrylovTolerance = 1e-4;
+constexpr double kRelativeShift = 1e-8;
 // Newton keeps its Jacobian while an iteration shrinks the error by this factor.
 constexpr double kFastContraction = 0.05;
 // Evaluations in a row that may fail to halve the error.
@@ -118,24 +119,42 @@ void KinsolIteration::attach_direct_solver() {
 void KinsolIteration::attach_krylov_solver() {
   linear_solver_ = LinearSolver(SUNLinSol_SPGMR(best_, SUN_PREC_NONE, kKrylovDimension, context_));
   SUNLinSol_SPGMRSetMaxRestarts(linear_solver_, kKrylovRestarts);
-  if (KINSetLinearSolver(kinsol_.get(), linear_solver_, nullptr) != 0) throw std::bad_alloc();
+  // Initialising allocates the basis, which would otherwise happen in some later solve.
+  if (KINSetLinearSolver(kinsol_.get(), linear_solver_, nullptr) != 0 ||
+      SUNLinSolInitialize(linear_solver_) != 0) {
+    throw std::bad_alloc();
+  }
   KINSetEtaForm(kinsol_.get(), KIN_ETACONSTANT);
   KINSetEtaConstValue(kinsol_.get(), kKrylovTolerance);
-  // The points of a difference quotient are not iterates, so they are not judged.
-  KINSetJacTimesVecSysFn(kinsol_.get(), [](N_Vector u, N_Vector f, void* data) {
+  shifted_ = Vector(N_VClone(best_));
+  KINSetJacTimesVecFn(kinsol_.get(), [](N_Vector v, N_Vector product, N_Vector u, sunbooleantype*,
+                                        void* data) {
     auto& self = *static_cast<KinsolIteration*>(data);
-    return self.guarded([&] {
-      self.best_is_current_ = false;
-      return std::isfinite(self.system_.evaluate(u, f)) ? 0 : 1;
-    });
+    return self.guarded([&] { return self.multiply_by_jacobian(u, v, product); });
   });
+}
+
+// KINSOL's own difference quotient would call evaluate(), and have its points judged as iterates.
+int KinsolIteration::multiply_by_jacobian(N_Vector u, N_Vector v, N_Vector product) {
+  const double length = std::sqrt(N_VDotProd(v, v));
+  if (length == 0 || stopped_) {
+    N_VScale(1, v, product);
+    return 0;
+  }
+  const double size = std::sqrt(N_VDotProd(u, u));
+  const double step = kRelativeShift * (size > 0 ? size : 1) / length;
+  N_VLinearSum(1, u, step, v, shifted_);
+  best_is_current_ = false;
+  if (!std::isfinite(system_.evaluate(shifted_, product))) return 1;
+  N_VLinearSum(1 / step, product, -1 / step, residual_, product);
+  return 0;
 }
 
 void KinsolIteration::solve(N_Vector u, N_Vector f, Result& result) {
   result_ = &result;
   result.error = kInfinity;
   if (!anderson_ && settings_.linearization != Linearization::kSystem) {
-    // Difference quotients take their increment from this scale.
+    // Keeps the norms of the line search in range, whatever the units.
     const double size = N_VMaxNorm(u);
     N_VConst(size > 1e-100 ? 1 / size : 1, scale_);
   }
@@ -172,6 +191,7 @@ void KinsolIteration::run(N_Vector u) {
 int KinsolIteration::evaluate(N_Vector u, N_Vector f) {
   if (!stopped_) {
     const double error = system_.evaluate(u, f);
+    residual_ = f;
     judge(u, error);
     if (!std::isfinite(error) && !stopped_) return 1;
   }

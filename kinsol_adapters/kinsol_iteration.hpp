@@ -29,6 +29,7 @@ class KinsolIteration {
   void attach_krylov_solver();
   void run(N_Vector u);
   int evaluate(N_Vector u, N_Vector f);
+  int multiply_by_jacobian(N_Vector u, N_Vector v, N_Vector product);
   void judge(N_Vector u, double error);
   void update_jacobian(N_Vector u, N_Vector f);
   template <class Action>
@@ -40,12 +41,14 @@ class KinsolIteration {
   Context context_;
   Vector best_;
   Vector scale_;
+  Vector shifted_;
   Matrix no_matrix_;
   LinearSolver linear_solver_;
   std::unique_ptr<DenseJacobian> dense_;
   std::unique_ptr<void, FreeKinsol> kinsol_;
 
   Result* result_ = nullptr;
+  N_Vector residual_ = nullptr;  // KINSOL's vector, which holds F at the current iterate
   std::exception_ptr exception_;
   bool stopped_ = false;
   bool at_first_guess_ = false;

@@ -7,7 +7,7 @@
 #include "arkode_projection/failure.hpp"
 #include "arkode_projection/interface/owned_options.hpp"
 #include "arkode_projection/invariants/gradient_matrix.hpp"
-#include "arkode_projection/invariants/tolerance.hpp"
+#include "arkode_projection/invariants/noise_probe.hpp"
 
 namespace arkproj {
 namespace {
@@ -25,8 +25,8 @@ class Checker {
         consensus_(*space_),
         invariants_(invariants, *space_, consensus_, summary_),
         metric_(*space_, {}),
-        gradients_(GradientMatrix::create(
-            {*space_, consensus_, invariants_, metric_, summary_, y->sunctx})),
+        problem_{*space_, consensus_, invariants_, metric_, summary_, y->sunctx},
+        gradients_(GradientMatrix::create(problem_)),
         t_(t),
         y_(space_->make()),
         slope_(space_->make()),
@@ -164,9 +164,11 @@ class Checker {
     invariants_.values(t_, y_, values_.data());
     gradients_->evaluate(t_, y_);
     apply_gradients(y_);
-    for (int m = 0; m < invariants_.count(); ++m) {
-      noise_[m] = 4 * kEpsilon * std::max(std::abs(values_[m]), terms_[m]);
-    }
+    Tolerance round_off(invariants_.count(), {}, 0);
+    round_off.update(values_.data(), terms_.data());
+    NoiseProbe(problem_).run(t_, y_, round_off);
+    round_off.update(values_.data(), terms_.data());
+    for (int m = 0; m < invariants_.count(); ++m) noise_[m] = 2 * round_off[m];
 
     compare_gradients(y_, 1e-3);
     compare_gradients(slope_, h);
@@ -196,6 +198,7 @@ class Checker {
   Consensus consensus_;
   InvariantSet invariants_;
   Metric metric_;
+  Problem problem_;
   std::unique_ptr<GradientMatrix> gradients_;
   double t_;
   Vector y_, slope_, direction_, point_;

@@ -11,9 +11,12 @@ namespace arkproj {
 namespace {
 
 constexpr int kOrder = 6;
-constexpr int kPoints = 16;
-// The variance of a sixth difference of unit white noise: 12 choose 6.
-constexpr double kGain = 924;
+constexpr int kPoints = 30;
+// The mean size of a sixth difference of unit white noise: sqrt((12 choose 6) * 2 / pi).
+constexpr double kGain = 24.25;
+// Below these sizes of a state or a scale, constants of order 1 inside an invariant may matter.
+constexpr double kSmallState = 1e-2;
+constexpr double kSmallScale = 1e-4;
 constexpr int kWindows = 3;
 constexpr std::array<double, kWindows> kSpacings{1e-7, 2.7e-7, 7.3e-7};
 constexpr std::array<double, kWindows> kDistances{1e-4, 1.1e-3, 1.2e-2};
@@ -29,6 +32,13 @@ NoiseProbe::NoiseProbe(Problem problem) : problem_(problem) {
   }
 }
 
+bool NoiseProbe::advisable(N_Vector y, const Tolerance& tolerance) const {
+  for (int m = 0; m < problem_.count(); ++m) {
+    if (tolerance.scale(m) < kSmallScale) return true;
+  }
+  return N_VMaxNorm(y) < kSmallState;
+}
+
 bool NoiseProbe::run(double t, N_Vector y, Tolerance& tolerance) {
   const auto count = static_cast<std::size_t>(problem_.count());
   differences_.resize(count * (kOrder + 1));
@@ -40,16 +50,16 @@ bool NoiseProbe::run(double t, N_Vector y, Tolerance& tolerance) {
   for (int w = 0; w < kWindows && complete; ++w) {
     complete = sample(t, y, 1, kSpacings.at(w), &estimates_[w * count]);
   }
-  if (complete && raise(tolerance)) return true;
-  if (size >= kSmallState) return false;
+  const bool raised = complete && raise(tolerance);
+  if (size >= kSmallState) return raised;
 
   // Near a tiny state such an invariant is flat. Its steps show further out.
   for (int w = 0; w < kWindows; ++w) {
     if (!sample(t, y, kDistances.at(w) / size, kDistantSpacing, &estimates_[w * count])) {
-      return false;
+      return raised;
     }
   }
-  return raise(tolerance);
+  return raise(tolerance) || raised;
 }
 
 bool NoiseProbe::sample(double t, N_Vector y, double stretch, double spacing, double* noise) {
@@ -72,10 +82,10 @@ bool NoiseProbe::sample(double t, N_Vector y, double stretch, double spacing, do
       for (int order = 0; order < std::min(j + 1, kOrder); ++order) {
         difference -= std::exchange(differences_[order * count + m], difference);
       }
-      if (j >= kOrder) noise[m] = std::hypot(noise[m], difference);
+      if (j >= kOrder) noise[m] += std::abs(difference);
     }
   }
-  for (std::size_t m = 0; m < count; ++m) noise[m] /= std::sqrt(kGain * (kPoints - kOrder));
+  for (std::size_t m = 0; m < count; ++m) noise[m] /= kGain * (kPoints - kOrder);
   return true;
 }
 
@@ -88,7 +98,7 @@ bool NoiseProbe::raise(Tolerance& tolerance) const {
     std::array<double, kWindows> found{};
     for (int w = 0; w < kWindows; ++w) found.at(w) = estimates_[w * count + m];
     std::sort(found.begin(), found.end());
-    if (found[2] < 3 * found[1] && tolerance.raise_noise(m, 8 * found[2])) raised = true;
+    if (found[2] < 5 * found[1] && tolerance.raise_noise(m, 8 * found[2])) raised = true;
   }
   return raised;
 }

@@ -14,11 +14,10 @@ class NoiseProbe {
  public:
   explicit NoiseProbe(Problem problem);
 
+  // Whether to probe before there is any sign of trouble.
+  bool advisable(N_Vector y, const Tolerance& tolerance) const;
   // Returns whether a tolerance had to be raised.
   bool run(double t, N_Vector y, Tolerance& tolerance);
-
-  // Below this size of state, constants of order 1 inside an invariant hide its whole variation.
-  static constexpr double kSmallState = 1e-2;
 
  private:
   bool sample(double t, N_Vector y, double stretch, double spacing, double* noise);

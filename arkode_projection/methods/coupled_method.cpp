@@ -130,7 +130,9 @@ void CoupledMethod::solve(const Step& step, N_Vector guess, N_Vector z, Outcome&
   if (method_ != Method::kNone) {
     const double shift =
         problem_.metric.unit() * manifold_.linearization().noise_displacement(manifold_.tolerance());
-    if (equation_->multiplier_count() > 0) tolerance += shift;
+    // In a metric, that is only an upper bound.
+    const double most = problem_.metric.mobility() != nullptr ? 4 * tolerance : shift;
+    if (equation_->multiplier_count() > 0) tolerance += std::min(shift, most);
     noise_ += std::min(16 * shift, 1e-3 * move_size_);
   }
   system_.begin(step, guess, z, tolerance, noise_);

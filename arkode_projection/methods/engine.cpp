@@ -136,7 +136,7 @@ bool Engine::prepare_step(double t, double h, N_Vector y, StepOrigin& origin) {
          "the step size with SetFixedStep");
   }
   if (metric_.follows_error_weights()) load_error_weights(origin);
-  if (first_step_ && enforces_ && N_VMaxNorm(y) < NoiseProbe::kSmallState) {
+  if (first_step_ && enforces_ && probe_.advisable(y, manifold_.tolerance())) {
     probe_.run(t, y, manifold_.tolerance());
   }
   forget_last_step();

@@ -110,7 +110,7 @@ Outcome FixedProjection::solve(const Step& step, double error, N_Vector z) {
   outcome.squared_correction = system_.squared_correction();
   // Curvature alone does not slow down so small a correction.
   outcome.noisy = result.iterations > 4 && error < 1e10;
-  if (result.converged && manifold_.excess() <= std::max(1.0, result.error * (1 + kEpsilon))) {
+  if (result.converged && (manifold_.excess() <= 1 || !manifold_.linearization().degenerate())) {
     return outcome;
   }
   repeated_.finish_step(step.end, z, manifold_);

@@ -1,4 +1,4 @@
-// A hanging chain of unit masses on rigid links of unit length, in the plane, under unit gravity.
+// A hanging chain of unit masses on rigid links of unit length, in the plane.
 // Mass i has the components (x, y, u, v). Each link keeps its length and its rate of stretch, 0.
 #pragma once
 
@@ -20,17 +20,19 @@ class PendulumChain {
         tension_(links + 1),
         factor_(links + 1) {}
 
-  // Waves cross a link at the top in 1 / sqrt(links).
-  double step_size() const { return 0.5 / std::sqrt(static_cast<double>(links_) + 100); }
+  static constexpr double kStepSize = 0.05;
 
-  // A wave with a period of about 6 links.
+  // A wavy chain, whose links turn at different rates.
   std::vector<double> initial_state() const {
     std::vector<double> state;
     std::array<double, 4> mass = pivot_;
     for (sunindextype i = 0; i < links_; ++i) {
       const double angle = 0.3 * std::cos(static_cast<double>(i));
+      const double rate = 0.3 * std::sin(1.7 * static_cast<double>(i));
       mass[0] += std::sin(angle);
       mass[1] -= std::cos(angle);
+      mass[2] += rate * std::cos(angle);
+      mass[3] += rate * std::sin(angle);
       state.insert(state.end(), mass.begin(), mass.end());
     }
     return state;
@@ -40,11 +42,13 @@ class PendulumChain {
   void rhs(N_Vector y, N_Vector ydot) {
     const double* x = N_VGetArrayPointer(y);
     double* f = N_VGetArrayPointer(ydot);
+    // The whole chain weighs 1, so that one step size suits every length.
+    const double gravity = 1 / static_cast<double>(links_);
     double coupling = 0;
     for (sunindextype i = 0; i < links_; ++i) {
       const auto [dx, dy, du, dv] = link(x, i);
       double diagonal = (i == 0 ? 1 : 2) * (dx * dx + dy * dy);
-      double load = du * du + dv * dv - (i == 0 ? dy : 0);
+      double load = du * du + dv * dv - (i == 0 ? gravity * dy : 0);
       if (i > 0) {
         diagonal -= coupling * factor_[i - 1];
         load += coupling * tension_[i - 1];
@@ -62,7 +66,7 @@ class PendulumChain {
       f[4 * i] = x[4 * i + 2];
       f[4 * i + 1] = x[4 * i + 3];
       f[4 * i + 2] = below[0] - pull[0];
-      f[4 * i + 3] = below[1] - pull[1] - 1;
+      f[4 * i + 3] = below[1] - pull[1] - gravity;
       below = pull;
     }
   }
@@ -111,13 +115,14 @@ class PendulumChain {
             arkproj::SparseFunction{[this](double, N_Vector y, SUNMatrix J) { jacobian(y, J); }, model}};
   }
 
- private:
+  // Mass i less the one above it.
   std::array<double, 4> link(const double* x, sunindextype i) const {
     const double* own = x + 4 * i;
     const double* above = i == 0 ? pivot_.data() : own - 4;
     return {own[0] - above[0], own[1] - above[1], own[2] - above[2], own[3] - above[3]};
   }
 
+ private:
   sunindextype links_;
   std::array<double, 4> pivot_;
   std::vector<double> tension_, factor_;

@@ -1,0 +1,53 @@
+find_package(GTest CONFIG QUIET)
+if(NOT TARGET GTest::gmock)
+  message(FATAL_ERROR "The tests need GoogleTest and GoogleMock (Debian: libgtest-dev and "
+                      "libgmock-dev). To build without them, pass -DBUILD_TESTING=OFF.")
+endif()
+include(GoogleTest)
+
+add_library(test_support STATIC support/models.cpp support/opaque_vector.cpp support/simulation.cpp)
+target_link_libraries(test_support PUBLIC example_problems GTest::gmock)
+# The tests' own code is not worth optimising, and compiles several times faster without.
+set(unoptimised $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>)
+target_compile_options(test_support PUBLIC ${unoptimised})
+
+function(add_google_test name)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE test_support GTest::gtest_main)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 600)
+endfunction()
+
+add_google_test(library_test
+  arkode_projection/binding/evolve_test.cpp
+  arkode_projection/binding/fault_injection_test.cpp
+  arkode_projection/binding/life_cycle_test.cpp
+  arkode_projection/binding/steppers_test.cpp
+  arkode_projection/interface/c_interface_test.cpp
+  arkode_projection/invariants/degenerate_test.cpp
+  arkode_projection/invariants/gradient_test.cpp
+  arkode_projection/invariants/sparse_test.cpp
+  arkode_projection/methods/discrete_gradient_test.cpp
+  arkode_projection/methods/equivalence_test.cpp
+  arkode_projection/methods/guard_test.cpp
+  arkode_projection/methods/method_rules_test.cpp
+  arkode_projection/methods/operator_test.cpp
+  arkode_projection/methods/order_test.cpp
+  arkode_projection/methods/projection_test.cpp
+  arkode_projection/vectors/any_vector_test.cpp
+  arkode_projection/vectors/metric_test.cpp
+  arkode_projection/vectors/small_kernels_test.cpp
+  kinsol_adapters/solver_test.cpp)
+target_link_libraries(library_test PRIVATE SUNDIALS::nvecmanyvector SUNDIALS::sunlinsoldense
+  SUNDIALS::sunmatrixdense Threads::Threads)
+
+add_google_test(allocation_test arkode_projection/allocation_test.cpp)
+
+if(ARKPROJ_BUILD_EXAMPLES)
+  add_google_test(programs_test examples/programs_test.cpp)
+  target_compile_definitions(programs_test PRIVATE
+    EXAMPLES_DIR="${PROJECT_BINARY_DIR}/examples" DATA_DIR="${CMAKE_CURRENT_SOURCE_DIR}/data")
+endif()
+
+if(ARKPROJ_HAVE_MPI)
+  add_subdirectory(mpi)
+endif()

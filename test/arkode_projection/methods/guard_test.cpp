@@ -1,0 +1,82 @@
+// The conservation guard must stop wrong invariants, and only those.
+#include "examples/problems/kepler.hpp"
+#include "test/support/models.hpp"
+
+namespace support {
+namespace {
+
+using examples::kepler::kPeriod;
+
+Model misprinted_kepler() {
+  Model model = kepler({1});
+  model.invariants = {2, [](double, N_Vector y, double* values) {
+                        const double* x = data(y);
+                        values[0] = examples::kepler::integral(1, x);
+                        values[1] = x[0] * x[3] - x[2] * x[2];
+                      }};
+  return model;
+}
+
+TEST(Guard, StopsAnAdaptiveRunWithinAFewSteps) {
+  for (const double tolerance : {1e-3, 1e-4, 1e-6, 1e-9, 1e-12}) {
+    for (const char* method : {"a", "b", "c", "doy1"}) {
+      Simulation run(misprinted_kepler(), Adaptive{tolerance},
+                     options_for(method, misprinted_kepler()));
+      EXPECT_TRUE(fails_with(ARKPROJ_NOT_CONSERVED, "invariant 1", [&] { run.evolve(10); }))
+          << tolerance << method;
+      EXPECT_LE(run.summary().steps, 8) << tolerance << method;
+    }
+  }
+}
+
+TEST(Guard, StopsAFixedStepRun) {
+  for (const int steps : {100, 200, 1000, 100000}) {
+    Simulation run(misprinted_kepler(), Fixed{kPeriod / steps});
+    EXPECT_TRUE(fails_with(ARKPROJ_NOT_CONSERVED, "invariant 1", [&] { run.evolve(10); })) << steps;
+    EXPECT_LE(run.summary().steps, 8);
+  }
+}
+
+Model damped_circle(double rate, double from) {
+  Model model = circle();
+  model.rhs = [=](double t, N_Vector y, N_Vector f) {
+    circle().rhs(t, y, f);
+    N_VLinearSum(1, f, -rate * std::clamp(t - from, 0.0, 1.0), y, f);
+  };
+  return model;
+}
+
+TEST(Guard, NoticesWeakDampingThatBeginsLate) {
+  Simulation run(damped_circle(1e-4, 50), Adaptive{1e-9});
+  EXPECT_TRUE(fails_with(ARKPROJ_NOT_CONSERVED, "invariant 0", [&] { run.evolve(100); }));
+  EXPECT_GT(run.t, 49.9);
+  EXPECT_LT(run.t, 53);
+}
+
+TEST(Guard, CanBeSwitchedOff) {
+  arkproj::Options options;
+  options.conservation_guard = false;
+  EXPECT_LT(Simulation(damped_circle(0.1, -1), Adaptive{1e-8}, options).step(100), 1e-15);
+}
+
+TEST(Guard, LetsCoarseButHonestRunsPass) {
+  for (const double tolerance : {1e-2, 1e-3, 1e-5, 1e-8}) {
+    for (const int order : {2, 3, 4, 5, 6, 8}) {
+      for (const Model& model : {kepler({1, 2, 3}, 0.9), pendulum({3, 0}), lotka_volterra()}) {
+        Simulation run(model, Adaptive{tolerance});
+        ERK(SetOrder)(run.erk, order);
+        EXPECT_LT(run.step(200), 1e-13) << tolerance << " " << order;
+      }
+    }
+  }
+  EXPECT_LT(Simulation(kepler({1, 2, 3}), Fixed{kPeriod / 20}).step(400), 1e-14);
+  EXPECT_LT(Simulation(pendulum({3, 0}), Fixed{1}).step(400), 1e-14);
+  for (const Model& model : {kepler({1, 2}), pendulum({3, 0}), circle()}) {
+    Simulation euler(model, Fixed{0.01});
+    examples::set_table(euler.erk, 1, {}, {1});
+    EXPECT_LT(euler.step(2000), 1e-14);
+  }
+}
+
+}  // namespace
+}  // namespace support
