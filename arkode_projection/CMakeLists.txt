@@ -70,6 +70,12 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # Neither changes a result. They let calls and square roots be inlined.
   target_compile_options(arkode_projection PRIVATE -fno-semantic-interposition -fno-math-errno)
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 11)
+  # The long loops are vectorised by hand. The others run over a few invariants, where a vector
+  # prologue or a call of memcpy costs more than the loop.
+  target_compile_options(arkode_projection PRIVATE -fvect-cost-model=very-cheap
+    -fno-tree-loop-distribute-patterns)
+endif()
 
 list(TRANSFORM ARKPROJ_SUNDIALS_MODULES PREPEND SUNDIALS:: OUTPUT_VARIABLE sundials_targets)
 target_link_libraries(arkode_projection

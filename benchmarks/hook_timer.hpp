@@ -99,17 +99,4 @@ class HookTimer {
   Times times_;
 };
 
-// The least of each time over some rounds, for each run.
-inline std::vector<HookTimer::Times> best_times(const std::vector<HookTimer*>& runs, int rounds, int steps) {
-  std::vector<HookTimer::Times> best(runs.size(), {1e9, 1e9, 0});
-  for (int round = 0; round < rounds; ++round) {
-    for (std::size_t k = 0; k < runs.size(); ++k) {
-      const HookTimer::Times times = runs[k]->run(steps);
-      best[k].step = std::min(best[k].step, times.step);
-      if (times.hook < best[k].hook) best[k] = {best[k].step, times.hook, times.callbacks};
-    }
-  }
-  return best;
-}
-
 }  // namespace benchmarks

@@ -68,7 +68,18 @@ void large_state() {
 
   // The conservation guard's first looks are left out; its later ones are not.
   library.run(10);
-  const auto times = best_times({&plain, &library, &by_hand}, 4, 32);
+  // A difference of times needs many samples, taken in turn.
+  constexpr int kSteps = 128;
+  std::array<HookTimer::Times, 3> times{};
+  const std::array runs{&plain, &library, &by_hand};
+  for (int step = 0; step < kSteps; ++step) {
+    for (std::size_t k = 0; k < runs.size(); ++k) {
+      const HookTimer::Times one = runs[k]->run(1);
+      times[k].step += one.step / kSteps;
+      times[k].hook += one.hook / kSteps;
+      times[k].callbacks += one.callbacks / kSteps;
+    }
+  }
   const auto own = [&](std::size_t k) { return times[k].hook - times[k].callbacks - times[0].hook; };
   std::printf("the plain step takes %.1f ms, and streaming %.2f ms\n", 1e3 * times[0].step, 1e3 * own(2));
   at_most("the library's own time / streaming", own(1) / own(2), 1.3);

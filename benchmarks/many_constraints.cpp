@@ -33,7 +33,7 @@ class ChainByHand {
     starts_.push_back(static_cast<int>(columns_.size()));
     values_.resize(columns_.size());
     klu_defaults(&common_);
-    common_.scale = 0;
+    common_.scale = -1;
     symbolic_ = klu_analyze(2 * links, starts_.data(), columns_.data(), &common_);
   }
   ChainByHand(const ChainByHand&) = delete;
@@ -111,6 +111,19 @@ struct ChainRun {
   examples::Matrix model;
   HookTimer timer;
 };
+
+// The least of each time over some rounds, for each run.
+std::vector<HookTimer::Times> best_times(const std::vector<HookTimer*>& runs, int rounds, int steps) {
+  std::vector<HookTimer::Times> best(runs.size(), {1e9, 1e9, 0});
+  for (int round = 0; round < rounds; ++round) {
+    for (std::size_t k = 0; k < runs.size(); ++k) {
+      const HookTimer::Times times = runs[k]->run(steps);
+      best[k].step = std::min(best[k].step, times.step);
+      if (times.hook < best[k].hook) best[k] = {best[k].step, times.hook, times.callbacks};
+    }
+  }
+  return best;
+}
 
 double allocated_bytes() {
   const struct mallinfo2 heap = mallinfo2();

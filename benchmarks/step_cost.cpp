@@ -32,9 +32,9 @@ class Fastest final : public benchmark::BenchmarkReporter {
   std::map<std::string, double> nanoseconds;
 };
 
-void add(const std::string& name, const std::function<void(KeplerRun&)>& set_up) {
+void add(const std::string& name, const std::function<void(KeplerRun&)>& set_up, bool small_kernels = false) {
   const auto measure = [=](benchmark::State& state) {
-    KeplerRun run;
+    KeplerRun run(small_kernels);
     examples::use_rk4(run.memory, kepler::kPeriod / kSteps);
     set_up(run);
     while (state.KeepRunning()) {
@@ -57,11 +57,14 @@ void add_projection(const std::string& name, const std::function<void(ARKProj)>&
 }
 
 void add_all() {
-  add("plain", [](KeplerRun& run) {
+  const auto plain = [](KeplerRun& run) {
     // Without a hook, ERKStep 6.4 skips one of RK4's four evaluations.
     if (SUNDIALS_VERSION_MAJOR >= 7) return;
     ERK(SetPostprocessStepFn)(run.memory, [](double, N_Vector, void*) { return 0; });
-  });
+  };
+  add("plain", plain);
+  add("small plain", plain, true);
+  add("small c", [](KeplerRun& run) { run.project<3>(); }, true);
   add("by hand", [](KeplerRun& run) { run.project_by_hand<3>(); });
   add_projection<3>("c", [](ARKProj) {});
   add_projection<1>("c, energy alone", [](ARKProj) {});
@@ -106,6 +109,8 @@ void step_cost() {
 
   std::printf("the plain step takes %.0f ns\n", over.nanoseconds.at("plain"));
   at_most("c / plain", over("c", "plain"), 1.5);
+  ratio("c / plain, both with small kernels", over("small c", "small plain"));
+  ratio("plain with small kernels / plain", over("small plain", "plain"));
   for (const char* name : {"by hand", "c, energy alone", "c, Newton", "c, Anderson", "a", "b", "d", "doy1"}) {
     ratio(std::string(name) + " / plain", over(name, "plain"));
   }

@@ -49,6 +49,8 @@ void KluSolver::solve(const double* b, double* x) {
 
 bool KluSolver::available() { return true; }
 
+void KluSolver::skip_scaling() { SUNLinSol_KLUGetCommon(solver_)->scale = -1; }
+
 sunindextype KluSolver::count_pivots_below(double size) const {
   const auto* factors = SUNLinSol_KLUGetNumeric(solver_);
   if (factors == nullptr) return 0;
@@ -60,6 +62,8 @@ sunindextype KluSolver::count_pivots_below(double size) const {
 #else
 
 bool KluSolver::available() { return false; }
+
+void KluSolver::skip_scaling() {}
 
 sunindextype KluSolver::count_pivots_below(double /*size*/) const { return 0; }
 

@@ -20,6 +20,8 @@ class KluSolver {
   const sunindextype* columns() const;
   double* values();
 
+  // For a matrix that is scaled already, and whose pattern is sound.
+  void skip_scaling();
   // Returns false if the matrix is singular.
   bool factor();
   // x may be b.

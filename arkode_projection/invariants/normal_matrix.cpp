@@ -39,6 +39,7 @@ NormalMatrix::NormalMatrix(const SparseRows& pattern, sunindextype width, SUNCon
     new_starts.push_back(static_cast<sunindextype>(neighbours.size()));
   }
   klu_ = std::make_unique<kinsol_adapters::KluSolver>(new_starts, neighbours, context);
+  klu_->skip_scaling();
 }
 
 bool NormalMatrix::factor(const SparseRows& pattern, const double* left, const double* right,

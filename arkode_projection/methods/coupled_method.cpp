@@ -114,7 +114,8 @@ void CoupledMethod::linearize(const Step& step, N_Vector guess, N_Vector work) {
     discrete_->begin(method_ == Method::kOperator ? step.start + step.h / 2 : step.end, step.x);
   }
   manifold_.linearization().evaluate(step.end, guess, guess);
-  if (guess != step.y || method_ == Method::kOperator) return manifold_.finish_linearization();
+  measured_at_guess_ = guess == step.y && method_ != Method::kOperator;
+  if (!measured_at_guess_) return manifold_.finish_linearization();
   manifold_.measure(step.end, guess);
   guard_.prepare(step, 0, work);
   manifold_.finish_linearization();
@@ -122,7 +123,7 @@ void CoupledMethod::linearize(const Step& step, N_Vector guess, N_Vector work) {
 }
 
 void CoupledMethod::solve(const Step& step, N_Vector guess, N_Vector z, Outcome& outcome) {
-  equation_->begin(step, guess);
+  equation_->begin(step, guess, std::exchange(measured_at_guess_, false));
   // The floor keeps the squares of acceptable residuals from underflowing.
   const double size = start_size_ + guess_size_ + 1e-140;
   double tolerance = relative_tolerance_ * size;

@@ -48,6 +48,7 @@ class CoupledMethod final : public StepMethod {
   double guess_size_ = 0;
   double move_size_ = 0;
   double noise_ = 0;
+  bool measured_at_guess_ = false;
   bool z_is_last_iterate_ = false;
 };
 

@@ -29,6 +29,7 @@ void DirectionField::call_own(const Step& step, N_Vector z) {
 }
 
 void DirectionField::begin(const Step& step, GradientMatrix* at_predictor) {
+  end_is_current_ = false;
   if (const auto* own = std::get_if<UserDirection>(&choice_)) {
     if (!own->uses_z) call_own(step, step.y);
   } else if (is(choice_, Direction::kB)) {
@@ -41,7 +42,10 @@ void DirectionField::begin(const Step& step, GradientMatrix* at_predictor) {
   }
 }
 
-void DirectionField::update_end(const Step& step, N_Vector z) { end_->evaluate(step.end, z); }
+void DirectionField::update_end(const Step& step, N_Vector z) {
+  end_->evaluate(step.end, z);
+  end_is_current_ = true;
+}
 
 void DirectionField::update(const Step& step, N_Vector z) {
   if (const auto* own = std::get_if<UserDirection>(&choice_)) {
@@ -59,7 +63,7 @@ void DirectionField::update(const Step& step, N_Vector z) {
 
 void DirectionField::accept() {
   start_.swap(end_);
-  start_is_current_ = true;
+  start_is_current_ = end_is_current_;
 }
 
 }  // namespace arkproj

@@ -38,6 +38,7 @@ class DirectionField {
   GradientMatrix* current_ = nullptr;
   Vector midpoint_;
   bool start_is_current_ = false;
+  bool end_is_current_ = false;
 };
 
 }  // namespace arkproj

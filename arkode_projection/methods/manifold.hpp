@@ -23,7 +23,7 @@ class Manifold {
 
   const std::vector<double>& goal() const { return goal_; }
   void set_goal(const double* goal) {
-    std::copy_n(goal, goal_.size(), goal_.begin());
+    for (double& value : goal_) value = *goal++;
     subtract();
   }
 

@@ -9,7 +9,7 @@ namespace arkproj {
 MultiplierEquation::MultiplierEquation(Parts parts, const Options& options)
     : StepEquation(parts),
       symmetric_(options.method == Method::kSymmetric),
-      gram_suffices_(is(options.direction, Direction::kA)),
+      gram_suffices_(symmetric_ || is(options.direction, Direction::kA)),
       direction_(problem_, resolve(options.direction, options.method), discrete_),
       first_(problem_.space.make()),
       second_(symmetric_ ? problem_.space.make() : Vector()) {
@@ -18,19 +18,17 @@ MultiplierEquation::MultiplierEquation(Parts parts, const Options& options)
   }
 }
 
-void MultiplierEquation::begin(const Step& step, N_Vector guess) {
+void MultiplierEquation::begin(const Step& step, N_Vector guess, bool measured) {
   Linearization& linearization = manifold_.linearization();
+  at_guess_ = true;
+  measured_ = measured;
   direction_.begin(step, guess == step.y ? &linearization.gradients() : nullptr);
-  if (symmetric_) {
-    direction_.matrix().assign_mean(direction_.start(), linearization.gradients());
-  } else if (!gram_suffices_) {
-    if (discrete_ != nullptr && &direction_.matrix() == &discrete_->matrix()) {
-      discrete_->evaluate(guess);
-    }
+  if (discrete_ != nullptr) discrete_->evaluate(guess);
+  if (!gram_suffices_) {
     direction_.update(step, guess);
-  }
-  if (!gram_suffices_ && &direction_.matrix() != &linearization.gradients()) {
-    linearization.factor_against(direction_.matrix());
+    if (&direction_.matrix() != &linearization.gradients()) {
+      linearization.factor_against(direction_.matrix());
+    }
   }
   const double unit = problem_.metric.unit();
   for (int m = 0; m < problem_.count(); ++m) {
@@ -63,7 +61,7 @@ void MultiplierEquation::linear_residual(const Step& step, const Unknowns& u, co
 // The defects of lambda's equation, agreed among the ranks together with the sums shared before.
 void MultiplierEquation::measure_defects(const Step& step, N_Vector z) {
   if (discrete_ == nullptr) {
-    manifold_.measure(step.end, z);
+    if (!std::exchange(measured_, false)) manifold_.measure(step.end, z);
     problem_.consensus.agree();
     for (int m = 0; m < problem_.count(); ++m) defects_[m] = manifold_.defects()[m];
     return;
@@ -78,13 +76,29 @@ void MultiplierEquation::measure_defects(const Step& step, N_Vector z) {
   }
 }
 
+void MultiplierEquation::add_multiplier_update(const Unknowns& f) {
+  GradientMatrix& along =
+      gram_suffices_ ? manifold_.linearization().gradients() : direction_.matrix();
+  along.displace(f.z, update_.data(), f.z);
+  for (int m = 0; m < problem_.count(); ++m) {
+    f.multipliers[m] = update_[m] * lengths_[m];
+    update_[m] *= 0.5;
+  }
+  // The stages move with the start of a symmetric step; lagging behind doubles the iterations.
+  for (int i = 0; symmetric_ && i < increment_.stage_count(); ++i) {
+    along.displace(f.stages[i], update_.data(), f.stages[i]);
+  }
+}
+
 // One step of block elimination: first the equation for z, then Newton's step for lambda with the
 // gradients at the guess.
 double MultiplierEquation::evaluate(const Step& step, const Unknowns& u, const Unknowns& f) {
   Linearization& linearization = manifold_.linearization();
   const int count = problem_.count();
   for (int m = 0; m < count; ++m) multipliers_[m] = u.multipliers[m] / lengths_[m];
-  if (symmetric_) {
+  if (std::exchange(at_guess_, false)) {
+    problem_.space.add(1, u.z, -1, increment_.advance(step, step.x, u.z, u.stages, f.stages), f.z);
+  } else if (symmetric_) {
     symmetric_residual(step, u, f);
   } else {
     linear_residual(step, u, f);
@@ -101,8 +115,7 @@ double MultiplierEquation::evaluate(const Step& step, const Unknowns& u, const U
     error = std::max(error, defect * linearization.weights()[m]);
   }
   linearization.solve(work_.data(), update_.data());
-  direction_.matrix().displace(f.z, update_.data(), f.z);
-  for (int m = 0; m < count; ++m) f.multipliers[m] = update_[m] * lengths_[m];
+  add_multiplier_update(f);
   return error;
 }
 

@@ -19,7 +19,7 @@ class MultiplierEquation final : public StepEquation {
   MultiplierEquation(Parts parts, const Options& options);
 
   int multiplier_count() const override { return problem_.count(); }
-  void begin(const Step& step, N_Vector guess) override;
+  void begin(const Step& step, N_Vector guess, bool measured) override;
   double evaluate(const Step& step, const Unknowns& u, const Unknowns& f) override;
   bool conclude(const Step& step, N_Vector z) override;
   void get_multipliers(double* multipliers) const override;
@@ -30,9 +30,13 @@ class MultiplierEquation final : public StepEquation {
   void symmetric_residual(const Step& step, const Unknowns& u, const Unknowns& f);
   void linear_residual(const Step& step, const Unknowns& u, const Unknowns& f);
   void measure_defects(const Step& step, N_Vector z);
+  void add_multiplier_update(const Unknowns& f);
 
   bool symmetric_;
+  // Whether G at the guess stands in for A in the update of lambda.
   bool gram_suffices_;
+  bool at_guess_ = false;
+  bool measured_ = false;
   DirectionField direction_;
   Vector first_, second_;
   std::vector<double> multipliers_, lengths_, defects_, work_, update_;

@@ -32,7 +32,7 @@ GeneralEquation::GeneralEquation(Parts parts, const Options& options)
   }
 }
 
-void GeneralEquation::begin(const Step& step, N_Vector guess) {
+void GeneralEquation::begin(const Step& step, N_Vector guess, bool /*measured*/) {
   GradientMatrix& at_guess = manifold_.linearization().gradients();
   for (auto& field : fields_) field->begin(step, guess == step.y ? &at_guess : nullptr);
   N_Vector gradient = move_;

@@ -13,7 +13,7 @@ class GeneralEquation final : public StepEquation {
  public:
   GeneralEquation(Parts parts, const Options& options);
 
-  void begin(const Step& step, N_Vector guess) override;
+  void begin(const Step& step, N_Vector guess, bool measured) override;
   double evaluate(const Step& step, const Unknowns& u, const Unknowns& f) override;
 
  private:

@@ -30,8 +30,9 @@ class StepEquation {
   virtual ~StepEquation() = default;
 
   virtual int multiplier_count() const { return 0; }
-  // The Manifold is linearised at the guess, and factored.
-  virtual void begin(const Step& /*step*/, N_Vector /*guess*/) {}
+  // The Manifold is linearised at the guess and factored; it may be measured there too. The next
+  // evaluation is at the guess, with zero multipliers.
+  virtual void begin(const Step& /*step*/, N_Vector /*guess*/, bool /*measured*/) {}
   // Sets f = u - Phi(u). Returns how far the invariants are from holding, in tolerances.
   virtual double evaluate(const Step& step, const Unknowns& u, const Unknowns& f) = 0;
   // After the solve: sets the Manifold's goal to what the invariants should be at z, measures

@@ -6,6 +6,7 @@
 #endif
 
 #include <algorithm>
+#include <cstring>
 
 #include "arkode_projection/vectors/host_kernels.hpp"
 #include "arkode_projection/vectors/small_count.hpp"
@@ -16,14 +17,17 @@ namespace {
 using host::Index;
 
 constexpr std::size_t kMostSums = 1 + kSmallCount + kSmallCount * (kSmallCount + 1) / 2;
+// Up to this length, setting up a loop would cost more than its arithmetic.
+constexpr Index kUnrolledLength = 6;
 // A range shorter than this is not worth a thread.
 constexpr Index kElementsPerThread = 2048;
 
 // Where a vector's elements are, and how a range of them is shared out. `run` adds the sums of
 // kernel(begin, end, sums) to `out`.
+template <class Length>  // Index, or a compile-time constant
 class SerialLayout {
  public:
-  explicit SerialLayout(N_Vector model) : length_(NV_LENGTH_S(model)) {}
+  explicit SerialLayout(Length length) : length_(length) {}
   static double* data(N_Vector v) { return NV_DATA_S(v); }
   template <class Kernel>
   void run(std::size_t /*count*/, double* out, Kernel kernel) const {
@@ -31,7 +35,7 @@ class SerialLayout {
   }
 
  private:
-  Index length_;
+  Length length_;
 };
 
 class ThreadedLayout {
@@ -69,7 +73,10 @@ class HostSpace final : public VectorSpace {
   HostSpace(N_Vector model, Layout layout) : VectorSpace(model), layout_(std::move(layout)) {}
 
   void copy(N_Vector x, N_Vector z) override {
-    apply<0>([from = data(x), to = data(z)](auto at, auto&) { at.store(at.load(from), to); });
+    if (x == z) return;
+    layout_.run(0, nullptr, [from = data(x), to = data(z)](Index begin, Index end, double*) {
+      if (end > begin) std::memcpy(to + begin, from + begin, sizeof(double) * (end - begin));
+    });
   }
 
   void add(double a, N_Vector x, double b, N_Vector y, N_Vector z) override {
@@ -78,17 +85,10 @@ class HostSpace final : public VectorSpace {
     });
   }
 
-  double displace(N_Vector base, int count, const double* c, const N_Vector* columns,
+  [[gnu::flatten]] double displace(N_Vector base, int count, const double* c, const N_Vector* columns,
                   N_Vector mobility, N_Vector z) override {
-    if (count <= kSmallCount) return displace_few(base, count, c, columns, mobility, z);
-    // The shift is summed apart from the base, which would round away part of each term.
-    N_Vector shift = z == base ? scratch() : z;
-    add(c[0], columns[0], c[1], columns[1], shift);
-    for (int k = 2; k < count; k += kSmallCount) {
-      displace_few(shift, std::min(kSmallCount, count - k), c + k, columns + k, nullptr, shift);
-    }
-    const double one = 1;
-    return displace_few(base, 1, &one, &shift, mobility, z);
+    return count <= kSmallCount ? displace_few(base, count, c, columns, mobility, z)
+                                : displace_many(base, count, c, columns, mobility, z);
   }
 
   double dot(N_Vector x, N_Vector y) override {
@@ -96,7 +96,7 @@ class HostSpace final : public VectorSpace {
         [p = data(x), q = data(y)](auto at, auto& sums) { sums[0] += at.load(p) * at.load(q); });
   }
 
-  void dots(N_Vector x, int count, const N_Vector* columns, N_Vector mobility,
+  [[gnu::flatten]] void dots(N_Vector x, int count, const N_Vector* columns, N_Vector mobility,
             double* out) override {
     for (int first = 0; first < count; first += kSmallCount) {
       with_small_count(std::min(kSmallCount, count - first), [&](auto few) {
@@ -122,7 +122,7 @@ class HostSpace final : public VectorSpace {
     });
   }
 
-  void measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
+  [[gnu::flatten]] void measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
                double* out) override {
     if (count > kSmallCount) return VectorSpace::measure(count, columns, mobility, y, out);
     with_small_count(count, [&](auto few) {
@@ -166,8 +166,36 @@ class HostSpace final : public VectorSpace {
     return square;
   }
 
+  // The shift is summed apart from the base, which would round away part of each term.
+  [[gnu::noinline]] double displace_many(N_Vector base, int count, const double* c, const N_Vector* columns,
+                       N_Vector mobility, N_Vector z) {
+    N_Vector shift = z == base ? scratch() : z;
+    add(c[0], columns[0], c[1], columns[1], shift);
+    for (int k = 2; k < count; k += kSmallCount) {
+      displace_few(shift, std::min(kSmallCount, count - k), c + k, columns + k, nullptr, shift);
+    }
+    const double one = 1;
+    return displace_few(base, 1, &one, &shift, mobility, z);
+  }
+
   Layout layout_;
 };
+
+template <class Length>
+std::unique_ptr<VectorSpace> make_serial_space(N_Vector model, Length length) {
+  return std::make_unique<HostSpace<SerialLayout<Length>>>(model, SerialLayout(length));
+}
+
+// Tries the unrolled lengths from this one upwards.
+template <Index Length = 2>
+std::unique_ptr<VectorSpace> choose_serial_space(N_Vector model) {
+  if constexpr (Length > kUnrolledLength) {
+    return make_serial_space<Index>(model, NV_LENGTH_S(model));
+  } else {
+    if (NV_LENGTH_S(model) != Length) return choose_serial_space<Length + 1>(model);
+    return make_serial_space(model, std::integral_constant<Index, Length>());
+  }
+}
 
 }  // namespace
 
@@ -187,9 +215,7 @@ bool is_host_vector(N_Vector y) {
 }
 
 std::unique_ptr<VectorSpace> make_host_space(N_Vector model) {
-  if (N_VGetVectorID(model) == SUNDIALS_NVEC_SERIAL) {
-    return std::make_unique<HostSpace<SerialLayout>>(model, SerialLayout(model));
-  }
+  if (N_VGetVectorID(model) == SUNDIALS_NVEC_SERIAL) return choose_serial_space(model);
   int threads = 1;
 #ifdef ARKPROJ_HAVE_OPENMP
   if (N_VGetVectorID(model) == SUNDIALS_NVEC_OPENMP) threads = NV_NUM_THREADS_OMP(model);
