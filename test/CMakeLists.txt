@@ -51,3 +51,5 @@ endif()
 if(ARKPROJ_HAVE_MPI)
   add_subdirectory(mpi)
 endif()
+
+add_subdirectory(packaging)
