@@ -21,7 +21,10 @@ class HookTimer {
   };
 
   HookTimer(const arkproj::RhsFn& rhs, arkproj::Invariants given, examples::Vector y, double h)
-      : invariants(std::move(given)), rhs_(rhs), y_(std::move(y)), h_(h),
+      : invariants(std::move(given)),
+        rhs_(rhs),
+        y_(std::move(y)),
+        h_(h),
         memory_(ERKStepCreate(call_rhs, 0, y_, y_->sunctx)) {
     ERK(SetUserData)(memory_, this);
     examples::use_rk4(memory_, h);
@@ -40,7 +43,8 @@ class HookTimer {
 
   void use_hook(Hook hook) {
     hook_ = std::move(hook);
-    ERK(SetPostprocessStepFn)(memory_, [](double, N_Vector y, void* data) {
+    ERK(SetPostprocessStepFn)
+    (memory_, [](double, N_Vector y, void* data) {
       auto& self = *static_cast<HookTimer*>(data);
       self.hook_start_ = now();
       self.hook_(y);

@@ -31,7 +31,8 @@ template <int Count>
 }
 
 template <int Count>
-[[gnu::flatten]] int kepler_gradients(double /*t*/, N_Vector y, N_Vector* gradients, void* /*data*/) {
+[[gnu::flatten]] int kepler_gradients(double /*t*/, N_Vector y, N_Vector* gradients,
+                                      void* /*data*/) {
   const Eigen::Vector4d x(NV_DATA_S(y));
 #pragma GCC unroll 4
   for (int m = 0; m < Count; ++m) {
@@ -86,7 +87,8 @@ class KeplerRun {
 
   template <int Count>
   void project_by_hand() {
-    ERK(SetPostprocessStepFn)(memory, [](double, N_Vector x, void*) {
+    ERK(SetPostprocessStepFn)
+    (memory, [](double, N_Vector x, void*) {
       benchmarks::project_by_hand<Count>(NV_DATA_S(x));
       return 0;
     });
@@ -95,8 +97,11 @@ class KeplerRun {
 #if ARKPROJ_HAS_RELAXATION
   void relax() {
     ARKodeSetRelaxFn(
-        memory, [](N_Vector x, double* value, void*) { return kepler_integrals<1>(0, x, value, nullptr); },
-        [](N_Vector x, N_Vector gradient, void*) { return kepler_gradients<1>(0, x, &gradient, nullptr); });
+        memory,
+        [](N_Vector x, double* value, void*) { return kepler_integrals<1>(0, x, value, nullptr); },
+        [](N_Vector x, N_Vector gradient, void*) {
+          return kepler_gradients<1>(0, x, &gradient, nullptr);
+        });
   }
 #endif
 

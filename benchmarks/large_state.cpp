@@ -56,7 +56,8 @@ void large_state() {
   const examples::Context context;
   const Schrodinger problem(500000, Schrodinger::Layout::kSerial, 1);
   const auto make = [&] {
-    return HookTimer(problem.rhs(), problem.invariants(), problem.initial_state(context), Schrodinger::kStepSize);
+    return HookTimer(problem.rhs(), problem.invariants(), problem.initial_state(context),
+                     Schrodinger::kStepSize);
   };
   HookTimer plain = make();
   HookTimer library = make();
@@ -80,8 +81,11 @@ void large_state() {
       times[k].callbacks += one.callbacks / kSteps;
     }
   }
-  const auto own = [&](std::size_t k) { return times[k].hook - times[k].callbacks - times[0].hook; };
-  std::printf("the plain step takes %.1f ms, and streaming %.2f ms\n", 1e3 * times[0].step, 1e3 * own(2));
+  const auto own = [&](std::size_t k) {
+    return times[k].hook - times[k].callbacks - times[0].hook;
+  };
+  std::printf("the plain step takes %.1f ms, and streaming %.2f ms\n", 1e3 * times[0].step,
+              1e3 * own(2));
   at_most("the library's own time / streaming", own(1) / own(2), 1.3);
   ratio("projected step / plain step", times[1].step / times[0].step);
 }

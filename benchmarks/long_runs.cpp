@@ -53,8 +53,10 @@ void long_runs() {
   }
   arkproj::Options hamiltonian;
   hamiltonian.method = arkproj::Method::kOperator;
-  hamiltonian.apply_operator = [](double, double, N_Vector, N_Vector, N_Vector v, N_Vector product) {
-    for (int i = 0; i < 4; ++i) NV_Ith_S(product, i) = i < 2 ? NV_Ith_S(v, i + 2) : -NV_Ith_S(v, i - 2);
+  hamiltonian.apply_operator = [](double, double, N_Vector, N_Vector, N_Vector v,
+                                  N_Vector product) {
+    for (int i = 0; i < 4; ++i)
+      NV_Ith_S(product, i) = i < 2 ? NV_Ith_S(v, i + 2) : -NV_Ith_S(v, i - 2);
   };
   compare("operator", hamiltonian);
 }

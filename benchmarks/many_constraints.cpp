@@ -92,7 +92,7 @@ class ChainByHand {
 
   const PendulumChain& chain_;
   int links_;
-  std::vector<std::array<double, 4>> links_at_y_;
+  std::vector<std::array<double, 4> > links_at_y_;
   std::vector<int> starts_, columns_;
   std::vector<double> values_, defects_;
   klu_common common_{};
@@ -113,7 +113,8 @@ struct ChainRun {
 };
 
 // The least of each time over some rounds, for each run.
-std::vector<HookTimer::Times> best_times(const std::vector<HookTimer*>& runs, int rounds, int steps) {
+std::vector<HookTimer::Times> best_times(const std::vector<HookTimer*>& runs, int rounds,
+                                         int steps) {
   std::vector<HookTimer::Times> best(runs.size(), {1e9, 1e9, 0});
   for (int round = 0; round < rounds; ++round) {
     for (std::size_t k = 0; k < runs.size(); ++k) {
@@ -156,10 +157,13 @@ void many_constraints() {
   const double memory = start_library(library);
   const double shorter_memory = start_library(shorter);
 
-  const auto times = best_times({&plain.timer, &library.timer, &by_hand.timer, &shorter.timer}, 4, 16);
-  std::printf("the plain step takes %.1f ms; the library holds %.0f MB\n", 1e3 * times[0].step, memory / 1e6);
+  const auto times =
+      best_times({&plain.timer, &library.timer, &by_hand.timer, &shorter.timer}, 12, 8);
+  std::printf("the plain step takes %.1f ms; the library holds %.0f MB\n", 1e3 * times[0].step,
+              memory / 1e6);
   at_most("projected step / step projected by hand", times[1].step / times[2].step, 1.5);
-  ratio("the same for the projections alone", (times[1].hook - times[0].hook) / (times[2].hook - times[0].hook));
+  ratio("the same for the projections alone",
+        (times[1].hook - times[0].hook) / (times[2].hook - times[0].hook));
   ratio("projected step / plain step", times[1].step / times[0].step);
   at_most("time per step, 100,000 / 10,000 links", times[1].step / times[3].step, 12);
   at_most("memory, 100,000 / 10,000 links", memory / shorter_memory, 12);

@@ -44,12 +44,16 @@ std::vector<double> symplectic(double tolerance, int periods) {
 }  // namespace
 
 void add_odeint_contenders(std::vector<Contender>& contenders) {
-  contenders.push_back({Family::kOdeint, "odeint Fehlberg 8", false, [](double tolerance, int periods) {
-                          return adaptive(odeint::make_controlled<odeint::runge_kutta_fehlberg78<State>>(tolerance, tolerance), periods);
-                        }});
-  contenders.push_back({Family::kOdeint, "odeint Bulirsch-Stoer", false, [](double tolerance, int periods) {
-                          return adaptive(odeint::bulirsch_stoer<State>(tolerance, tolerance), periods);
-                        }});
+  contenders.push_back(
+      {Family::kOdeint, "odeint Fehlberg 8", false, [](double tolerance, int periods) {
+         return adaptive(
+             odeint::make_controlled<odeint::runge_kutta_fehlberg78<State>>(tolerance, tolerance),
+             periods);
+       }});
+  contenders.push_back(
+      {Family::kOdeint, "odeint Bulirsch-Stoer", false, [](double tolerance, int periods) {
+         return adaptive(odeint::bulirsch_stoer<State>(tolerance, tolerance), periods);
+       }});
   contenders.push_back({Family::kOdeint, "odeint McLachlan 4", false, symplectic});
 }
 

@@ -21,7 +21,8 @@ inline double seconds(const std::function<void()>& action) {
 }
 
 // Takes the measurements in turn, so that a slow spell of the machine hits them alike.
-inline std::vector<double> best_of(int rounds, const std::vector<std::function<double()>>& measures) {
+inline std::vector<double> best_of(int rounds,
+                                   const std::vector<std::function<double()>>& measures) {
   std::vector<double> best(measures.size(), std::numeric_limits<double>::infinity());
   for (int round = 0; round < rounds; ++round) {
     for (std::size_t k = 0; k < measures.size(); ++k) best[k] = std::min(best[k], measures[k]());

@@ -32,7 +32,8 @@ class Fastest final : public benchmark::BenchmarkReporter {
   std::map<std::string, double> nanoseconds;
 };
 
-void add(const std::string& name, const std::function<void(KeplerRun&)>& set_up, bool small_kernels = false) {
+void add(const std::string& name, const std::function<void(KeplerRun&)>& set_up,
+         bool small_kernels = false) {
   const auto measure = [=](benchmark::State& state) {
     KeplerRun run(small_kernels);
     examples::use_rk4(run.memory, kepler::kPeriod / kSteps);
@@ -64,7 +65,8 @@ void add_all() {
   };
   add("plain", plain);
   add("small plain", plain, true);
-  add("small c", [](KeplerRun& run) { run.project<3>(); }, true);
+  add(
+      "small c", [](KeplerRun& run) { run.project<3>(); }, true);
   add("by hand", [](KeplerRun& run) { run.project_by_hand<3>(); });
   add_projection<3>("c", [](ARKProj) {});
   add_projection<1>("c, energy alone", [](ARKProj) {});
@@ -111,7 +113,8 @@ void step_cost() {
   at_most("c / plain", over("c", "plain"), 1.5);
   ratio("c / plain, both with small kernels", over("small c", "small plain"));
   ratio("plain with small kernels / plain", over("small plain", "plain"));
-  for (const char* name : {"by hand", "c, energy alone", "c, Newton", "c, Anderson", "a", "b", "d", "doy1"}) {
+  for (const char* name :
+       {"by hand", "c, energy alone", "c, Newton", "c, Anderson", "a", "b", "d", "doy1"}) {
     ratio(std::string(name) + " / plain", over(name, "plain"));
   }
 #if ARKPROJ_HAS_RELAXATION

@@ -36,7 +36,8 @@ State cvode(double tolerance, int periods) {
   CVodeSetMaxNumSteps(memory, -1);
   SUNNonlinearSolver solver = SUNNonlinSol_FixedPoint(y, 0, context);
   CVodeSetNonlinearSolver(memory, solver);
-  CVodeSetProjFn(memory, [](double, N_Vector x, N_Vector correction, double, N_Vector error, void*) {
+  CVodeSetProjFn(memory, [](double, N_Vector x, N_Vector correction, double, N_Vector error,
+                            void*) {
     std::copy_n(NV_DATA_S(x), 4, NV_DATA_S(correction));
     project_by_hand<Count>(NV_DATA_S(correction), error != nullptr ? NV_DATA_S(error) : nullptr);
     for (int i = 0; i < 4; ++i) NV_Ith_S(correction, i) -= NV_Ith_S(x, i);
@@ -60,13 +61,15 @@ Contender sprk(int order, bool small) {
     std::copy_n(NV_DATA_S(y) + 2, 2, NV_DATA_S(f));
     return 0;
   };
-  return {Family::kArkode, "SPRKStep " + std::to_string(order), small, [=](double tolerance, int periods) {
+  return {Family::kArkode, "SPRKStep " + std::to_string(order), small,
+          [=](double tolerance, int periods) {
             KeplerRun run(small);
             ARKodeFree(&run.memory);
             run.memory = SPRKStepCreate(force, velocity, 0, run.y, run.context);
             ARKodeSetOrder(run.memory, order);
             ARKodeSetMaxNumSteps(run.memory, -1);
-            ARKodeSetFixedStep(run.memory, kepler::kPeriod / static_cast<double>(steps_per_period(tolerance, order)));
+            ARKodeSetFixedStep(run.memory, kepler::kPeriod / static_cast<double>(steps_per_period(
+                                                                 tolerance, order)));
             ARKodeSetStopTime(run.memory, periods * kepler::kPeriod);
             return run.evolve(periods * kepler::kPeriod) < 0 ? State() : examples::elements(run.y);
           }};
@@ -76,7 +79,8 @@ Contender sprk(int order, bool small) {
 }  // namespace
 
 void add_sundials_contenders(std::vector<Contender>& contenders) {
-  std::vector<std::pair<std::string, ARKODE_ERKTableID>> tables{{"Fehlberg 8", ARKODE_FEHLBERG_13_7_8}};
+  std::vector<std::pair<std::string, ARKODE_ERKTableID>> tables{
+      {"Fehlberg 8", ARKODE_FEHLBERG_13_7_8}};
 #if ARKPROJ_HAS_RELAXATION
   tables.emplace_back("Verner 8", ARKODE_VERNER_13_7_8);
   tables.emplace_back("Verner 9", ARKODE_VERNER_16_8_9);
@@ -90,11 +94,12 @@ void add_sundials_contenders(std::vector<Contender>& contenders) {
                                [](KeplerRun& run) { run.project<3>(); }));
     }
     contenders.push_back(erk(Family::kByHand, "energy projected by hand, " + tables.back().first,
-                             tables.back().second, small, [](KeplerRun& run) { run.project_by_hand<1>(); }));
+                             tables.back().second, small,
+                             [](KeplerRun& run) { run.project_by_hand<1>(); }));
 #if ARKPROJ_HAS_RELAXATION
     // Relaxation refuses the Verner tables, which have negative weights.
-    contenders.push_back(erk(Family::kArkode, "relaxation, Fehlberg 8", ARKODE_FEHLBERG_13_7_8, small,
-                             [](KeplerRun& run) { run.relax(); }));
+    contenders.push_back(erk(Family::kArkode, "relaxation, Fehlberg 8", ARKODE_FEHLBERG_13_7_8,
+                             small, [](KeplerRun& run) { run.relax(); }));
     for (const int order : {8, 10}) contenders.push_back(sprk(order, small));
 #endif
   }

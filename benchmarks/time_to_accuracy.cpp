@@ -18,7 +18,8 @@ std::optional<double> loosest_tolerance(const Contender& contender) {
   int passing = 15 * 8 + 1;
   while (passing - failing > 1) {
     const int middle = (failing + passing) / 2;
-    (kepler_error(contender.run(tolerance(middle), kPeriods)) <= kGoal ? passing : failing) = middle;
+    (kepler_error(contender.run(tolerance(middle), kPeriods)) <= kGoal ? passing : failing) =
+        middle;
   }
   return passing > 15 * 8 ? std::nullopt : std::optional(tolerance(passing));
 }
@@ -31,7 +32,9 @@ long steps_per_period(double tolerance, int order) {
 
 double kepler_error(const std::vector<double>& state) {
   if (state.empty()) return std::numeric_limits<double>::infinity();
-  return (Eigen::Vector4d(state.data()) - Eigen::Vector4d(kepler::initial_state(kEccentricity).data())).norm();
+  return (Eigen::Vector4d(state.data()) -
+          Eigen::Vector4d(kepler::initial_state(kEccentricity).data()))
+      .norm();
 }
 
 void time_to_accuracy() {
@@ -49,7 +52,8 @@ void time_to_accuracy() {
       continue;
     }
     tuned.emplace_back(&contender, *tolerance);
-    measures.emplace_back([&contender, tolerance] { return seconds([&] { contender.run(*tolerance, kPeriods); }); });
+    measures.emplace_back(
+        [&contender, tolerance] { return seconds([&] { contender.run(*tolerance, kPeriods); }); });
   }
   const std::vector<double> times = best_of(5, measures);
   for (std::size_t k = 0; k < tuned.size(); ++k) {
@@ -72,7 +76,8 @@ void time_to_accuracy() {
   at_least("best ARKODE peer / projection", best(Family::kArkode, false) / stock, 2.5);
   at_least("the same, all with small kernels", best(Family::kArkode, true) / small, 2.5);
   at_least("CVODE with projection / projection", best(Family::kCvode, false) / stock, 10);
-  at_least("best of Boost.odeint / projection with small kernels", best(Family::kOdeint, false) / small, 1);
+  at_least("best of Boost.odeint / projection with small kernels",
+           best(Family::kOdeint, false) / small, 1);
   ratio("projection / by hand, both with small kernels", small / best(Family::kByHand, true));
 }
 

@@ -67,9 +67,8 @@ void sweep(std::ostream& csv, const std::string& problem, const std::string& met
            const std::function<double(double)>& error_at) {
   for (int halves = 12; halves <= 2 * tightest; ++halves) {
     double error = 0;
-    const double time = best_of(3, {[&] {
-      return seconds([&] { error = error_at(std::pow(10.0, -halves / 2.0)); });
-    }})[0];
+    const double time = best_of(
+        3, {[&] { return seconds([&] { error = error_at(std::pow(10.0, -halves / 2.0)); }); }})[0];
     csv << problem << ",\"" << method << "\"," << time << ',' << error << '\n';
   }
 }
@@ -85,7 +84,9 @@ void work_precision() {
   add_sundials_contenders(contenders);
   add_odeint_contenders(contenders);
   for (const Contender& contender : contenders) {
-    const auto has = [&](const char* text) { return contender.name.find(text) != std::string::npos; };
+    const auto has = [&](const char* text) {
+      return contender.name.find(text) != std::string::npos;
+    };
     if (contender.small_kernels || contender.family == Family::kByHand || has("3 integrals") ||
         !(has("Fehlberg") || has("SPRKStep 10") || has("CVODE"))) {
       continue;
@@ -99,14 +100,17 @@ void work_precision() {
   namespace body = examples::rigid_body;
   namespace system = examples::solar_system;
   for (const Case& problem :
-       {Case{"Rigid body: t = 10000", body::rhs, body::invariants(), body::initial_state(), 1e4, {}},
+       {Case{
+            "Rigid body: t = 10000", body::rhs, body::invariants(), body::initial_state(), 1e4, {}},
         Case{"Outer solar system: 2 million days", system::rhs, system::invariants(),
              system::initial_state(), 2e6, system::weights()},
         henon_heiles()}) {
     const State exact = reference(problem);
     for (const bool project : {false, true}) {
       sweep(csv, problem.name, project ? "projected, Fehlberg 8" : "plain Fehlberg 8", 11,
-            [&](double tolerance) { return distance(integrate(problem, tolerance, project), exact); });
+            [&](double tolerance) {
+              return distance(integrate(problem, tolerance, project), exact);
+            });
     }
   }
   if (!csv.flush()) throw std::runtime_error("cannot write work_precision.csv");

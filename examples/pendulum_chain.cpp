@@ -52,7 +52,8 @@ void run(const Settings& settings) {
 int main(int argc, char** argv) {
   Settings settings;
   return examples::run_program(
-      argc, argv, "Integrates a chain of rigid links. Prints the largest constraint defect (drift).",
+      argc, argv,
+      "Integrates a chain of rigid links. Prints the largest constraint defect (drift).",
       [&](examples::Flags& flags) {
         flags.count("--links", settings.links, 1, 10000000, "The number of links");
         flags.count("--steps", settings.steps, 1, 1000000000, "The number of RK4 steps");

@@ -14,7 +14,7 @@ int main(int argc, char** argv) {
         flags.number("--tolerance", tolerance, 1e-14, 1, "ARKODE's tolerance");
       },
       [&] {
-        examples::compare_drift(body::rhs, body::invariants(), body::initial_state(), end, tolerance,
-                                tolerance, {});
+        examples::compare_drift(body::rhs, body::invariants(), body::initial_state(), end,
+                                tolerance, tolerance, {});
       });
 }

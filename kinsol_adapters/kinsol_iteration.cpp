@@ -127,11 +127,11 @@ void KinsolIteration::attach_krylov_solver() {
   KINSetEtaForm(kinsol_.get(), KIN_ETACONSTANT);
   KINSetEtaConstValue(kinsol_.get(), kKrylovTolerance);
   shifted_ = Vector(N_VClone(best_));
-  KINSetJacTimesVecFn(kinsol_.get(), [](N_Vector v, N_Vector product, N_Vector u, sunbooleantype*,
-                                        void* data) {
-    auto& self = *static_cast<KinsolIteration*>(data);
-    return self.guarded([&] { return self.multiply_by_jacobian(u, v, product); });
-  });
+  KINSetJacTimesVecFn(
+      kinsol_.get(), [](N_Vector v, N_Vector product, N_Vector u, sunbooleantype*, void* data) {
+        auto& self = *static_cast<KinsolIteration*>(data);
+        return self.guarded([&] { return self.multiply_by_jacobian(u, v, product); });
+      });
 }
 
 // KINSOL's own difference quotient would call evaluate(), and have its points judged as iterates.

@@ -17,10 +17,7 @@ constexpr double kUsefulContraction = 0.3;
 }  // namespace
 
 Solver::Solver(System& system, N_Vector model, const Settings& settings)
-    : system_(system),
-      settings_(settings),
-      unknowns_(N_VClone(model)),
-      residual_(N_VClone(model)) {
+    : system_(system), settings_(settings), unknowns_(N_VClone(model)), residual_(N_VClone(model)) {
   if (settings.strategy != Strategy::kAuto || N_VGetLength(model) <= kEagerLength) kinsol();
 }
 

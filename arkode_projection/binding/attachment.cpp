@@ -139,6 +139,7 @@ int Attachment::take_steps(double tout, N_Vector yout, double& tret, int itask,
   tout_ = tout;
   // The application's right-hand side may throw through ARKODE.
   const ScopedValue scope(failure_, &failure);
+  const ScopedValue mark(marked_in_this_call_, std::optional<bool>());
   const int flag = integrator_.evolve(tout, yout, tret, itask);
   if (failure) {
     rewind(failure->settings, engine_->time() + failure->h);
@@ -229,13 +230,18 @@ int Attachment::on_step(double t, N_Vector y, void* user_data) noexcept {
   projected_in_stage_ = false;
   restarting_ = false;
   ++steps_;
-  if (Integrator::kReusesLastStage) {
-    const Integrator::Tables tables = integrator_.tables();
-    // For an implicit table the cure also costs stiff accuracy, which an adaptive run needs more.
-    mark_last_stage(tables, (corrected_ || engine_->has_post_step()) &&
-                                (tables.implicit_table == nullptr || !adaptive()));
-  }
+  if (Integrator::kReusesLastStage) update_last_stage();
   return 0;
+}
+
+void Attachment::update_last_stage() {
+  const bool changed = corrected_ || engine_->has_post_step();
+  if (marked_in_this_call_ == changed) return;
+  const Integrator::Tables tables = integrator_.tables();
+  // For an implicit table the cure also costs stiff accuracy, which an adaptive run needs more.
+  mark_last_stage(tables, changed && (tables.implicit_table == nullptr || !adaptive()));
+  // Between calls of Evolve the application may set another table; within one it cannot.
+  if (failure_ != nullptr) marked_in_this_call_ = changed;
 }
 
 int Attachment::handle_failure(double t, N_Vector y, const Error& error) {
@@ -251,7 +257,8 @@ int Attachment::handle_failure(double t, N_Vector y, const Error& error) {
       cause = reset.what();
     }
   }
-  const Error described(flag, join("in the step from t = ", engine_->time(), " to ", t, ": ", cause));
+  const Error described(flag,
+                        join("in the step from t = ", engine_->time(), " to ", t, ": ", cause));
   if (failure_ == nullptr || N_VGetLength(y) != engine_->length()) {
     record_.message = described.what();
     // This also makes ARKODE's tret the last good time.

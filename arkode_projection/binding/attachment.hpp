@@ -69,6 +69,7 @@ class Attachment final : private HookTarget, private StepOrigin {
   void rewind(const IntegratorSettings& settings, double failed_time);
   void protect_stiff_run();
   void note_restart();
+  void update_last_stage();
 
   Integrator integrator_;
   std::unique_ptr<Engine> engine_;
@@ -82,6 +83,7 @@ class Attachment final : private HookTarget, private StepOrigin {
   long adaptivity_count_ = 0;
   std::optional<bool> adaptive_;  // for the step in progress
   bool corrected_ = false;
+  std::optional<bool> marked_in_this_call_;
   double stop_time_ = 0;
   double tout_ = 0;
   std::optional<Failure>* failure_ = nullptr;  // set under take_steps

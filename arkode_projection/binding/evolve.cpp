@@ -68,7 +68,8 @@ int evolve(Attachment& attachment, Summary& summary, int max_retries, double tou
   Engine& engine = attachment.engine();
   require_output_vector(engine, yout);
   try {
-    require(itask == ARK_NORMAL || itask == ARK_ONE_STEP, "itask must be ARK_NORMAL or ARK_ONE_STEP");
+    require(itask == ARK_NORMAL || itask == ARK_ONE_STEP,
+            "itask must be ARK_NORMAL or ARK_ONE_STEP");
     require(!std::isnan(tout), "tout is NaN");
     attachment.require_in_step();
     const int flag = step_with_retries(attachment, summary, max_retries, tout, yout, tret, itask);

@@ -14,8 +14,9 @@
 #define CALL_ARK(name, ...) CALL(name, __VA_ARGS__)
 #else
 #define CALL_ARK(name, ...) ARKStep##name(memory_, __VA_ARGS__)
-#define CALL_RK(name, ...) \
-  (stepper_ == Stepper::kErkStep ? ERKStep##name(memory_, __VA_ARGS__) : CALL_ARK(name, __VA_ARGS__))
+#define CALL_RK(name, ...)                                             \
+  (stepper_ == Stepper::kErkStep ? ERKStep##name(memory_, __VA_ARGS__) \
+                                 : CALL_ARK(name, __VA_ARGS__))
 #define CALL(name, ...) \
   (stepper_ == Stepper::kMriStep ? MRIStep##name(memory_, __VA_ARGS__) : CALL_RK(name, __VA_ARGS__))
 #endif
@@ -86,7 +87,8 @@ void Integrator::set_initial_step(double h) {
 
 void Integrator::use_lagrange_interpolant(int degree) {
   require_success(CALL_ARK(SetInterpolantType, ARK_INTERP_LAGRANGE), "change the interpolant");
-  if (degree >= 0) require_success(CALL_ARK(SetInterpolantDegree, degree), "change the interpolant");
+  if (degree >= 0)
+    require_success(CALL_ARK(SetInterpolantDegree, degree), "change the interpolant");
 }
 
 void Integrator::use_trivial_predictor() {

@@ -52,39 +52,57 @@ int ARKProjSetMethod(ARKProj proj, ARKProjMethod method) {
 }
 
 int ARKProjSetDirection(ARKProj proj, ARKProjDirection direction) {
-  return change(proj, [&](Options& options) { options.direction = convert<arkproj::Direction>(direction); });
+  return change(
+      proj, [&](Options& options) { options.direction = convert<arkproj::Direction>(direction); });
 }
 
 int ARKProjSetDirectionFn(ARKProj proj, ARKProjDirectionFn direction, sunbooleantype uses_z) {
-  return change(proj, [&](Options& options) { options.direction = arkproj::UserDirection{bound<arkproj::DirectionFn>(proj, direction), uses_z != 0}; });
+  return change(proj, [&](Options& options) {
+    options.direction =
+        arkproj::UserDirection{bound<arkproj::DirectionFn>(proj, direction), uses_z != 0};
+  });
 }
 
 int ARKProjSetDenominator(ARKProj proj, int factor, ARKProjDirection direction) {
-  return change(proj, [&](Options& options) { denominator(options, factor) = convert<arkproj::Direction>(direction); });
+  return change(proj, [&](Options& options) {
+    denominator(options, factor) = convert<arkproj::Direction>(direction);
+  });
 }
 
 int ARKProjSetDenominatorFn(ARKProj proj, int factor, ARKProjDirectionFn direction) {
-  return change(proj, [&](Options& options) { denominator(options, factor) = arkproj::UserDirection{bound<arkproj::DirectionFn>(proj, direction)}; });
+  return change(proj, [&](Options& options) {
+    denominator(options, factor) =
+        arkproj::UserDirection{bound<arkproj::DirectionFn>(proj, direction)};
+  });
 }
 
 int ARKProjSetIncrement(ARKProj proj, ARKProjIncrement increment) {
-  return change(proj, [&](Options& options) { options.increment = convert<arkproj::Increment>(increment); });
+  return change(
+      proj, [&](Options& options) { options.increment = convert<arkproj::Increment>(increment); });
 }
 
 int ARKProjSetIncrementFn(ARKProj proj, ARKProjIncrementFn increment) {
-  return change(proj, [&](Options& options) { options.increment = bound<arkproj::IncrementFn>(proj, increment); });
+  return change(proj, [&](Options& options) {
+    options.increment = bound<arkproj::IncrementFn>(proj, increment);
+  });
 }
 
 int ARKProjSetDiscreteGradient(ARKProj proj, ARKProjDiscreteGradient gradient) {
-  return change(proj, [&](Options& options) { options.discrete_gradient = convert<arkproj::DiscreteGradient>(gradient); });
+  return change(proj, [&](Options& options) {
+    options.discrete_gradient = convert<arkproj::DiscreteGradient>(gradient);
+  });
 }
 
 int ARKProjSetDiscreteGradientFn(ARKProj proj, ARKProjDiscreteGradientFn gradient) {
-  return change(proj, [&](Options& options) { options.discrete_gradient = bound<arkproj::DiscreteGradientFn>(proj, gradient); });
+  return change(proj, [&](Options& options) {
+    options.discrete_gradient = bound<arkproj::DiscreteGradientFn>(proj, gradient);
+  });
 }
 
 int ARKProjSetOperatorFn(ARKProj proj, ARKProjOperatorFn apply) {
-  return change(proj, [&](Options& options) { options.apply_operator = bound<arkproj::OperatorFn>(proj, apply); });
+  return change(proj, [&](Options& options) {
+    options.apply_operator = bound<arkproj::OperatorFn>(proj, apply);
+  });
 }
 
 int ARKProjSetRhsFn(ARKProj proj, ARKRhsFn rhs) {
@@ -100,7 +118,10 @@ int ARKProjSetProjectStart(ARKProj proj, sunbooleantype on) {
 }
 
 int ARKProjSetTolerances(ARKProj proj, sunrealtype relative, const sunrealtype* absolute) {
-  return change(proj, [&](Options& options) { options.relative_tolerance = relative; options.absolute_tolerances = per_invariant(proj, absolute); });
+  return change(proj, [&](Options& options) {
+    options.relative_tolerance = relative;
+    options.absolute_tolerances = per_invariant(proj, absolute);
+  });
 }
 
 int ARKProjSetWeights(ARKProj proj, N_Vector weights) {
@@ -128,11 +149,16 @@ int ARKProjSetMaxIterations(ARKProj proj, int iterations) {
 }
 
 int ARKProjSetRhsJacobianFn(ARKProj proj, ARKProjMatrixFn jacobian, SUNMatrix model) {
-  return change(proj, [&](Options& options) { options.rhs_jacobian = {bound<arkproj::MatrixFn>(proj, jacobian), model}; });
+  return change(proj, [&](Options& options) {
+    options.rhs_jacobian = {bound<arkproj::MatrixFn>(proj, jacobian), model};
+  });
 }
 
 int ARKProjSetPreconditioner(ARKProj proj, ARKProjPrecSetupFn setup, ARKProjPrecSolveFn solve) {
-  return change(proj, [&](Options& options) { options.preconditioner_setup = bound<arkproj::PrecSetupFn>(proj, setup); options.preconditioner_solve = bound<arkproj::PrecSolveFn>(proj, solve); });
+  return change(proj, [&](Options& options) {
+    options.preconditioner_setup = bound<arkproj::PrecSetupFn>(proj, setup);
+    options.preconditioner_solve = bound<arkproj::PrecSolveFn>(proj, solve);
+  });
 }
 
 int ARKProjSetMaxRetries(ARKProj proj, int retries) {
@@ -148,5 +174,7 @@ int ARKProjSetKeepInterpolant(ARKProj proj, sunbooleantype on) {
 }
 
 int ARKProjSetPostStepFn(ARKProj proj, ARKPostProcessFn post_step) {
-  return change(proj, [&](Options& options) { options.post_step = bound<arkproj::PostStepFn>(proj, post_step); });
+  return change(proj, [&](Options& options) {
+    options.post_step = bound<arkproj::PostStepFn>(proj, post_step);
+  });
 }

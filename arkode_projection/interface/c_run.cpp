@@ -93,21 +93,23 @@ int ARKProjReset(ARKProj proj, sunrealtype t, N_Vector y) {
 }
 
 int ARKProjResetKeepTargets(ARKProj proj, sunrealtype t, N_Vector y) {
-  return guarded(proj, [&](Projector& projector) { projector.reset(t, y, arkproj::Targets::kKeep); });
+  return guarded(proj,
+                 [&](Projector& projector) { projector.reset(t, y, arkproj::Targets::kKeep); });
 }
 
 int ARKProjResize(ARKProj proj, N_Vector y, sunrealtype hscale, sunrealtype t,
                   ARKVecResizeFn resize, void* resize_data) {
-  return guarded(proj,
-                 [&](Projector& projector) { projector.resize(y, hscale, t, resize, resize_data); });
+  return guarded(
+      proj, [&](Projector& projector) { projector.resize(y, hscale, t, resize, resize_data); });
 }
 
 int ARKProjCheck(ARKProj proj, ARKRhsFn rhs, sunrealtype t, N_Vector y, void* user_data,
                  sunrealtype* gradient_errors, sunrealtype* drift_rates) {
   return guarded(proj, [&](Projector& /*projector*/) {
     const auto data = [=] { return user_data; };
-    const arkproj::CheckReport report = arkproj::check(
-        arkproj::c::bind_invariants(*proj, data), arkproj::c::bind<arkproj::RhsFn>(rhs, data), t, y);
+    const arkproj::CheckReport report =
+        arkproj::check(arkproj::c::bind_invariants(*proj, data),
+                       arkproj::c::bind<arkproj::RhsFn>(rhs, data), t, y);
     if (gradient_errors != nullptr) {
       std::copy(report.gradient_errors.begin(), report.gradient_errors.end(), gradient_errors);
     }

@@ -83,8 +83,8 @@ void Projector::attach(Stepper stepper, void* arkode_mem, sunrealtype t0, N_Vect
     std::unique_ptr<Engine> engine = self.make_engine(options, y0);
     const bool moved =
         engine->prepare_start(t0, y0, options.targets.empty() ? nullptr : &options.targets);
-    self.attachment =
-        std::make_unique<Attachment>(integrator, std::move(engine), self.record, t0, moved, options);
+    self.attachment = std::make_unique<Attachment>(integrator, std::move(engine), self.record, t0,
+                                                   moved, options);
     if (moved) N_VScale(1, self.attachment->engine().state(), y0);
   });
 }

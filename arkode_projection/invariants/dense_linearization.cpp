@@ -30,7 +30,8 @@ DenseLinearization::DenseLinearization(Problem problem)
 void DenseLinearization::evaluate(double t, N_Vector point, N_Vector state) {
   gradients_.evaluate(t, point);
   holds_directions_ = false;
-  problem_.space.measure(count_, gradients_.columns(), problem_.metric.mobility(), state, sums_.data());
+  problem_.space.measure(count_, gradients_.columns(), problem_.metric.mobility(), state,
+                         sums_.data());
   problem_.consensus.share(sums_.data(), sums_.size());
 }
 
@@ -122,7 +123,8 @@ bool DenseLinearization::degenerate() const {
 
 int DenseLinearization::rank() const {
   int rank = 0;
-  for (int m = 0; m < count_; ++m) rank += gram_inverse_.pivot(m) > kDependent * diagonal(m) ? 1 : 0;
+  for (int m = 0; m < count_; ++m)
+    rank += gram_inverse_.pivot(m) > kDependent * diagonal(m) ? 1 : 0;
   return rank;
 }
 

@@ -1,5 +1,6 @@
 #include "arkode_projection/invariants/normal_matrix.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -15,12 +16,13 @@ constexpr double kShift = 1e-13;
 }  // namespace
 
 NormalMatrix::NormalMatrix(const SparseRows& pattern, sunindextype width, SUNContext context)
-    : scale_(pattern.rows(), 0.0), row_(pattern.rows(), 0.0) {
+    : next_upper_(pattern.rows()), scale_(pattern.rows(), 0.0), lower_(scale_), upper_(scale_) {
   const auto& starts = pattern.row_starts();
   const auto& columns = pattern.columns();
   transpose_pattern(starts, columns, width, column_starts_, column_rows_, column_sources_);
 
-  // Row m meets every row with which it shares a column. Its diagonal entry stands first.
+  // Row m meets every row with which it shares a column. Its diagonal entry stands first, and
+  // the others in order.
   std::vector<sunindextype> new_starts{0};
   std::vector<sunindextype> neighbours;
   std::vector<sunindextype> seen_by(pattern.rows(), -1);
@@ -36,6 +38,7 @@ NormalMatrix::NormalMatrix(const SparseRows& pattern, sunindextype width, SUNCon
       fail(ARKPROJ_MEM_FAIL,
            "too many constraints share a component for their system to be sparse");
     }
+    std::sort(neighbours.begin() + new_starts.back() + 1, neighbours.end());
     new_starts.push_back(static_cast<sunindextype>(neighbours.size()));
   }
   klu_ = std::make_unique<kinsol_adapters::KluSolver>(new_starts, neighbours, context);
@@ -44,35 +47,49 @@ NormalMatrix::NormalMatrix(const SparseRows& pattern, sunindextype width, SUNCon
 
 bool NormalMatrix::factor(const SparseRows& pattern, const double* left, const double* right,
                           const double* mobility) {
+  if (left == right) {
+    assemble<true>(pattern, left, right, mobility);
+  } else {
+    assemble<false>(pattern, left, right, mobility);
+  }
+  return klu_->factor();
+}
+
+// Round m fills row m up to the diagonal and column m down to it, whose scales are known by then.
+template <bool Symmetric>
+void NormalMatrix::assemble(const SparseRows& pattern, const double* left, const double* right,
+                            const double* mobility) {
   const sunindextype* starts = pattern.row_starts().data();
   const sunindextype* columns = pattern.columns().data();
   const sunindextype* own_starts = klu_->row_starts();
   const sunindextype* neighbours = klu_->columns();
   double* values = klu_->values();
-  double* row = row_.data();
   empty_rows_ = 0;
   for (sunindextype m = 0; m < pattern.rows(); ++m) {
     for (sunindextype k = starts[m]; k < starts[m + 1]; ++k) {
       const sunindextype i = columns[k];
-      const double entry = mobility == nullptr ? left[k] : left[k] * mobility[i];
-      for (sunindextype e = column_starts_[i]; e < column_starts_[i + 1]; ++e) {
-        row[column_rows_[e]] += entry * right[column_sources_[e]];
+      const double weight = mobility == nullptr ? 1 : mobility[i];
+      const double in_row = weight * left[k];
+      const sunindextype end = column_starts_[i + 1];
+      for (sunindextype e = column_starts_[i]; e < end && column_rows_[e] <= m; ++e) {
+        lower_[column_rows_[e]] += in_row * right[column_sources_[e]];
+        if (!Symmetric) upper_[column_rows_[e]] += weight * right[k] * left[column_sources_[e]];
       }
     }
-    const double diagonal = std::abs(row[m]);
-    scale_[m] = diagonal > 0 ? 1 / std::sqrt(diagonal) : 0;
-    empty_rows_ += diagonal > 0 ? 0 : 1;
-    for (sunindextype k = own_starts[m]; k < own_starts[m + 1]; ++k) {
-      values[k] = std::exchange(row[neighbours[k]], 0.0);
+    const double diagonal = std::exchange(lower_[m], 0.0);
+    if (!Symmetric) upper_[m] = 0;
+    const double scale = scale_[m] = std::abs(diagonal) > 0 ? 1 / std::sqrt(std::abs(diagonal)) : 0;
+    empty_rows_ += scale > 0 ? 0 : 1;
+    sunindextype k = own_starts[m];
+    values[k] = diagonal * scale * scale + (scale > 0 ? kShift : 1);
+    for (++k; k < own_starts[m + 1] && neighbours[k] < m; ++k) {
+      const sunindextype j = neighbours[k];
+      values[k] = std::exchange(lower_[j], 0.0) * scale * scale_[j];
+      values[next_upper_[j]++] =
+          Symmetric ? values[k] : std::exchange(upper_[j], 0.0) * scale * scale_[j];
     }
+    next_upper_[m] = k;
   }
-  for (sunindextype m = 0; m < pattern.rows(); ++m) {
-    for (sunindextype k = own_starts[m]; k < own_starts[m + 1]; ++k) {
-      values[k] = values[k] * scale_[m] * scale_[neighbours[k]];
-    }
-    values[own_starts[m]] += scale_[m] > 0 ? kShift : 1;
-  }
-  return klu_->factor();
 }
 
 void NormalMatrix::solve(const double* b, double* x) {

@@ -26,8 +26,14 @@ class NormalMatrix {
   bool nearly_singular() const;
 
  private:
+  template <bool Symmetric>
+  void assemble(const SparseRows& pattern, const double* left, const double* right,
+                const double* mobility);
+
   std::vector<sunindextype> column_starts_, column_rows_, column_sources_;
-  std::vector<double> scale_, row_;
+  std::vector<sunindextype> next_upper_;  // per row, its first entry that is still to be filled
+  std::vector<double> scale_;
+  std::vector<double> lower_, upper_;  // one row and one column in the making; otherwise zero
   sunindextype empty_rows_ = 0;
   std::unique_ptr<kinsol_adapters::KluSolver> klu_;
 };

@@ -24,10 +24,10 @@ void SparseGradients::evaluate(double t, N_Vector y) {
 }
 
 void SparseGradients::require_pattern_of(const SparseGradients& other) const {
-  require(rows_.row_starts() == other.rows_.row_starts() &&
-              rows_.columns() == other.rows_.columns(),
-          "the sparse gradient matrix changed its pattern within a step; keep the entries that "
-          "vanish as explicit zeros");
+  require(
+      rows_.row_starts() == other.rows_.row_starts() && rows_.columns() == other.rows_.columns(),
+      "the sparse gradient matrix changed its pattern within a step; keep the entries that "
+      "vanish as explicit zeros");
 }
 
 void SparseGradients::assign_mean(GradientMatrix& first, GradientMatrix& second) {

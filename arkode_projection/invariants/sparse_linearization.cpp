@@ -73,8 +73,8 @@ void SparseLinearization::factor_at(double t, N_Vector z, const double* /*values
 void SparseLinearization::factor_product(SparseGradients& left, SparseGradients& right) {
   factored_ = false;
   if (analysed_version_ != gradients_.pattern_version()) {
-    matrix_ =
-        std::make_unique<NormalMatrix>(gradients_.rows(), problem_.space.length(), problem_.context);
+    matrix_ = std::make_unique<NormalMatrix>(gradients_.rows(), problem_.space.length(),
+                                             problem_.context);
     analysed_version_ = gradients_.pattern_version();
     ++problem_.summary.sparse_analyses;
   }
@@ -104,7 +104,8 @@ double SparseLinearization::length(int m) const {
 
 double SparseLinearization::noise_displacement(const Tolerance& tolerance) const {
   double square = 0;
-  for (int m = 0; m < problem_.count(); ++m) square += std::pow(tolerance[m] * matrix_->scale(m), 2);
+  for (int m = 0; m < problem_.count(); ++m)
+    square += std::pow(tolerance[m] * matrix_->scale(m), 2);
   return std::sqrt(square);
 }
 

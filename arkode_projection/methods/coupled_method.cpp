@@ -129,8 +129,8 @@ void CoupledMethod::solve(const Step& step, N_Vector guess, N_Vector z, Outcome&
   double tolerance = relative_tolerance_ * size;
   noise_ = kRelativeNoise * size;
   if (method_ != Method::kNone) {
-    const double shift =
-        problem_.metric.unit() * manifold_.linearization().noise_displacement(manifold_.tolerance());
+    const double shift = problem_.metric.unit() *
+                         manifold_.linearization().noise_displacement(manifold_.tolerance());
     // In a metric, that is only an upper bound.
     const double most = problem_.metric.mobility() != nullptr ? 4 * tolerance : shift;
     if (equation_->multiplier_count() > 0) tolerance += std::min(shift, most);

@@ -30,8 +30,7 @@ class DiscreteGradientRule {
 
   // Whether two estimates of a change in invariant m differ by round-off only.
   bool agree(int m, double first, double second, double slack = 1) const {
-    return std::abs(first - second) <=
-           slack * (2 * tolerance_[m] + 4 * kEpsilon * std::abs(first));
+    return std::abs(first - second) <= slack * (2 * tolerance_[m] + 4 * kEpsilon * std::abs(first));
   }
 
   Problem problem_;

@@ -26,9 +26,9 @@ FixedProjection::FixedProjection(Problem problem, Manifold& manifold, Conservati
       own_direction_(own_function(options.direction)),
       along_predictor_(!from_start_ && !own_direction_),
       system_(problem, manifold),
-      solver_(system_, Vector(N_VNew_Serial(problem.count(), problem.context)),
-              solver_settings(options, kinsol_adapters::Linearization::kSystem,
-                              kFrozenCorrections)) {}
+      solver_(
+          system_, Vector(N_VNew_Serial(problem.count(), problem.context)),
+          solver_settings(options, kinsol_adapters::Linearization::kSystem, kFrozenCorrections)) {}
 
 Outcome FixedProjection::advance(const Step& step, N_Vector z) {
   manifold_.measure(step.end, step.y);
@@ -60,7 +60,8 @@ bool FixedProjection::passes_old_tolerance(const Step& step, double error, N_Vec
 void FixedProjection::linearize(const Step& step, double agreed_error, N_Vector work) {
   Linearization& linearization = manifold_.linearization();
   steps_on_old_tolerance_ = kMostStepsOnOldTolerance;
-  linearization.evaluate(from_start_ ? step.start : step.end, from_start_ ? step.x : step.y, step.y);
+  linearization.evaluate(from_start_ ? step.start : step.end, from_start_ ? step.x : step.y,
+                         step.y);
   guard_.prepare(step, agreed_error, work);
   if (own_direction_) {
     N_Vector* columns = linearization.gradients().columns();

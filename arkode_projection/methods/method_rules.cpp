@@ -32,8 +32,8 @@ void require_known(const std::variant<Enum, Function>& choice, Enum last, const 
 void validate_directions(const Options& options, const char* method) {
   const bool directed = options.method != Method::kSymmetric &&
                         options.method != Method::kOperator && options.method != Method::kNone;
-  require(directed || is(options.direction, Direction::kDefault), "a direction was set, but method ",
-          method, " takes none");
+  require(directed || is(options.direction, Direction::kDefault),
+          "a direction was set, but method ", method, " takes none");
   require(uses_discrete_gradient(options.method) ||
               !is(options.direction, Direction::kDiscreteGradient),
           "the discrete-gradient direction needs method oblique, tensor or general, not ", method);
@@ -66,7 +66,8 @@ void validate_increment(const Options& options, const char* method) {
 
   const bool jacobian = options.rhs_jacobian.model != nullptr;
   const bool preconditioner = static_cast<bool>(options.preconditioner_solve);
-  require(!jacobian || !preconditioner, "both a Jacobian and a preconditioner were set; choose one");
+  require(!jacobian || !preconditioner,
+          "both a Jacobian and a preconditioner were set; choose one");
   require(!(jacobian || preconditioner) || is_operator || !from_arkode,
           "a Jacobian or preconditioner was set, but ARKODE's increment needs none");
 }
@@ -148,7 +149,8 @@ bool has_fixed_direction(const Options& options) {
   if (options.method != Method::kProjection || replaces_increment(options)) return false;
   const DirectionChoice direction = resolve(options.direction, options.method);
   const auto* own = std::get_if<UserDirection>(&direction);
-  return own != nullptr ? !own->uses_z : is(direction, Direction::kB) || is(direction, Direction::kC);
+  return own != nullptr ? !own->uses_z
+                        : is(direction, Direction::kB) || is(direction, Direction::kC);
 }
 
 DirectionChoice resolve(const DirectionChoice& direction, Method method) {

@@ -59,13 +59,12 @@ void MultiplierSystem::start(N_Vector u) {
 
 double MultiplierSystem::residual(N_Vector u, N_Vector f) {
   const double* multipliers = NV_DATA_S(u);
-  if (!evaluation_valid_ || !std::equal(evaluated_.begin(), evaluated_.end(), multipliers)) {
-    const auto finite = [](double value) { return std::isfinite(value); };
-    if (!std::all_of(multipliers, multipliers + evaluated_.size(), finite)) {
-      return std::numeric_limits<double>::infinity();
-    }
-    move_to(multipliers);
+  bool known = evaluation_valid_;
+  for (std::size_t m = 0; m < evaluated_.size(); ++m) {
+    if (!std::isfinite(multipliers[m])) return std::numeric_limits<double>::infinity();
+    known = known && multipliers[m] == evaluated_[m];
   }
+  if (!known) move_to(multipliers);
   const double* weights = manifold_.linearization().weights();
   const double* defects = manifold_.defects();
   double* scaled = NV_DATA_S(f);

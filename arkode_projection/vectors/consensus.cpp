@@ -10,9 +10,9 @@
 namespace arkproj {
 namespace {
 
-constexpr std::array kRoleNames{"invariant", "gradient",          "right-hand side", "direction",
-                                "increment", "discrete gradient", "operator",        "Jacobian",
-                                "preconditioner", "post-step"};
+constexpr std::array kRoleNames{
+    "invariant",         "gradient", "right-hand side", "direction",      "increment",
+    "discrete gradient", "operator", "Jacobian",        "preconditioner", "post-step"};
 constexpr int kRoles = static_cast<int>(kRoleNames.size());
 
 // Ten bits, so that the sums of squares in reduce() are exact for 90,000 ranks.
@@ -58,13 +58,12 @@ void Consensus::check_finite(Role role, N_Vector output) {
   if (!std::isfinite(space_.dot(output, output))) report(role, Fault::kNotFinite, "");
 }
 
-void Consensus::check_values(const double* values, int count) {
+void Consensus::inspect_values(const double* values, int count) {
   for (int m = 0; m < count; ++m) {
     if (std::isfinite(values[m])) continue;
     return report(Role::kInvariant, Fault::kNotFinite,
                   distributed_ ? "" : " for invariant " + std::to_string(m));
   }
-  if (!distributed_) return;
   for (int m = 0; m < count; ++m) fingerprint_ = mix(fingerprint_, values[m]);
 }
 

@@ -85,8 +85,9 @@ class HostSpace final : public VectorSpace {
     });
   }
 
-  [[gnu::flatten]] double displace(N_Vector base, int count, const double* c, const N_Vector* columns,
-                  N_Vector mobility, N_Vector z) override {
+  [[gnu::flatten]] double displace(N_Vector base, int count, const double* c,
+                                   const N_Vector* columns, N_Vector mobility,
+                                   N_Vector z) override {
     return count <= kSmallCount ? displace_few(base, count, c, columns, mobility, z)
                                 : displace_many(base, count, c, columns, mobility, z);
   }
@@ -97,7 +98,7 @@ class HostSpace final : public VectorSpace {
   }
 
   [[gnu::flatten]] void dots(N_Vector x, int count, const N_Vector* columns, N_Vector mobility,
-            double* out) override {
+                             double* out) override {
     for (int first = 0; first < count; first += kSmallCount) {
       with_small_count(std::min(kSmallCount, count - first), [&](auto few) {
         std::fill_n(out + first, few(), 0.0);
@@ -123,7 +124,7 @@ class HostSpace final : public VectorSpace {
   }
 
   [[gnu::flatten]] void measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
-               double* out) override {
+                                double* out) override {
     if (count > kSmallCount) return VectorSpace::measure(count, columns, mobility, y, out);
     with_small_count(count, [&](auto few) {
       std::fill_n(out, measure_size(few()), 0.0);
@@ -167,8 +168,8 @@ class HostSpace final : public VectorSpace {
   }
 
   // The shift is summed apart from the base, which would round away part of each term.
-  [[gnu::noinline]] double displace_many(N_Vector base, int count, const double* c, const N_Vector* columns,
-                       N_Vector mobility, N_Vector z) {
+  [[gnu::noinline]] double displace_many(N_Vector base, int count, const double* c,
+                                         const N_Vector* columns, N_Vector mobility, N_Vector z) {
     N_Vector shift = z == base ? scratch() : z;
     add(c[0], columns[0], c[1], columns[1], shift);
     for (int k = 2; k < count; k += kSmallCount) {

@@ -21,7 +21,8 @@ class AllenCahn {
   std::vector<double> initial_state() const {
     std::vector<double> u(points_);
     for (sunindextype i = 0; i < points_; ++i) {
-      const double angle = 2 * std::acos(-1.0) * static_cast<double>(i) / static_cast<double>(points_);
+      const double angle =
+          2 * std::acos(-1.0) * static_cast<double>(i) / static_cast<double>(points_);
       u[i] = 0.3 * std::sin(angle) + 0.2 * std::cos(3 * angle) + 0.05;
     }
     return u;

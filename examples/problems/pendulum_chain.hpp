@@ -112,7 +112,8 @@ class PendulumChain {
   arkproj::Invariants invariants(SUNMatrix model) const {
     return {static_cast<int>(2 * links_),
             [this](double, N_Vector y, double* values) { constraints(y, values); },
-            arkproj::SparseFunction{[this](double, N_Vector y, SUNMatrix J) { jacobian(y, J); }, model}};
+            arkproj::SparseFunction{[this](double, N_Vector y, SUNMatrix J) { jacobian(y, J); },
+                                    model}};
   }
 
   // Mass i less the one above it.

@@ -16,8 +16,12 @@ void* __libc_calloc(std::size_t, std::size_t);
 void* __libc_realloc(void*, std::size_t);
 
 void* malloc(std::size_t size) noexcept { return ++allocations, __libc_malloc(size); }
-void* calloc(std::size_t nmemb, std::size_t size) noexcept { return ++allocations, __libc_calloc(nmemb, size); }
-void* realloc(void* ptr, std::size_t size) noexcept { return ++allocations, __libc_realloc(ptr, size); }
+void* calloc(std::size_t nmemb, std::size_t size) noexcept {
+  return ++allocations, __libc_calloc(nmemb, size);
+}
+void* realloc(void* ptr, std::size_t size) noexcept {
+  return ++allocations, __libc_realloc(ptr, size);
+}
 }
 // NOLINTEND(bugprone-reserved-identifier)
 

@@ -26,7 +26,8 @@ struct Output {
 Output run(const std::string& name, const std::string& arguments = "") {
   FILE* pipe = popen(("'" EXAMPLES_DIR "/" + name + "' " + arguments + " 2>&1").c_str(), "r");
   Output output;
-  for (int c = std::fgetc(pipe); c != EOF; c = std::fgetc(pipe)) output.text += static_cast<char>(c);
+  for (int c = std::fgetc(pipe); c != EOF; c = std::fgetc(pipe))
+    output.text += static_cast<char>(c);
   const int status = pclose(pipe);
   output.exit_code = WIFEXITED(status) ? WEXITSTATUS(status) : -1;
   return output;
@@ -49,8 +50,8 @@ TEST(KeplerProgram, ReproducesThePapersOrderPlot) {
   const auto rows = read_csv(DATA_DIR "/kepler_order_plot.csv");
   ASSERT_EQ(rows.size(), 100U);
   for (const auto& row : rows) {
-    const std::string flags = "--periods 1 --method " + row[0] + " --table " + row[1] +
-                              " --steps-per-period " + row[2];
+    const std::string flags =
+        "--periods 1 --method " + row[0] + " --table " + row[1] + " --steps-per-period " + row[2];
     EXPECT_NEAR(run("kepler", flags)["error"], std::stod(row[3]), 2e-11) << flags;
   }
 }
@@ -59,20 +60,24 @@ TEST(KeplerProgram, ReproducesEveryMethodWithEverySolver) {
   const auto rows = read_csv(DATA_DIR "/kepler_methods.csv");
   ASSERT_EQ(rows.size(), 36U);
   for (const auto& row : rows) {
-    std::string flags = "--periods 1 --method " + row[0] + " --table " + row[1] + " --ecc " + row[4] +
-                        " --steps-per-period " + row[5];
+    std::string flags = "--periods 1 --method " + row[0] + " --table " + row[1] + " --ecc " +
+                        row[4] + " --steps-per-period " + row[5];
     if (!row[2].empty()) flags += " --discrete-gradient " + row[2];
-    for (std::size_t k = 0; k < row[3].size(); ++k) flags += (k == 0 ? " --invariants " : ",") + row[3].substr(k, 1);
-    const State expected{std::stod(row[6]), std::stod(row[7]), std::stod(row[8]), std::stod(row[9])};
+    for (std::size_t k = 0; k < row[3].size(); ++k)
+      flags += (k == 0 ? " --invariants " : ",") + row[3].substr(k, 1);
+    const State expected{std::stod(row[6]), std::stod(row[7]), std::stod(row[8]),
+                         std::stod(row[9])};
     for (const char* solver : {" --solver auto", " --solver newton", " --solver anderson"}) {
-      EXPECT_LT(distance(run("kepler", flags + solver).numbers("state"), expected), 1e-10) << flags << solver;
+      EXPECT_LT(distance(run("kepler", flags + solver).numbers("state"), expected), 1e-10)
+          << flags << solver;
     }
   }
 }
 
 TEST(KeplerProgram, WritesEachStepToItsCsv) {
   const std::string path = EXAMPLES_DIR "/kepler_test.csv";
-  const Output output = run("kepler", "--method none --periods 2 --invariants 1 --csv '" + path + "'");
+  const Output output =
+      run("kepler", "--method none --periods 2 --invariants 1 --csv '" + path + "'");
   const auto rows = read_csv(path);
   ASSERT_EQ(rows.size(), 101U);
   EXPECT_EQ(std::stod(rows.back()[1]), output["state"]);

@@ -14,8 +14,8 @@ constexpr int kOscillators = 13;
 
 enum class Layout { kSerial, kParallel, kPlusX };
 
-// Plane oscillators q' = p, p' = -(1 + |q|^2) q, coupled through the norm over all of them. They keep
-// their energy and their angular momentum. The ranks hold uneven parts.
+// Plane oscillators q' = p, p' = -(1 + |q|^2) q, coupled through the norm over all of them. They
+// keep their energy and their angular momentum. The ranks hold uneven parts.
 class Oscillators {
  public:
   explicit Oscillators(Layout layout) : layout_(layout) {
@@ -23,14 +23,18 @@ class Oscillators {
       MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
       MPI_Comm_size(MPI_COMM_WORLD, &ranks_);
     }
-    const auto boundary = [&](int rank) { return 4 * (kOscillators * rank * rank / (ranks_ * ranks_)); };
+    const auto boundary = [&](int rank) {
+      return 4 * (kOscillators * rank * rank / (ranks_ * ranks_));
+    };
     first_ = boundary(rank_);
     length_ = boundary(rank_ + 1) - first_;
   }
 
   bool last_rank() const { return rank_ + 1 == ranks_; }
 
-  State part_of(const State& whole) const { return {whole.begin() + first_, whole.begin() + first_ + length_}; }
+  State part_of(const State& whole) const {
+    return {whole.begin() + first_, whole.begin() + first_ + length_};
+  }
   State part_of(N_Vector y) const { return {data(y), data(y) + length_}; }
 
   MakeVector maker() {
@@ -48,7 +52,8 @@ class Oscillators {
   // Each group of four is (q1, q2, p1, p2).
   Model model(int count) const {
     State start(std::size_t{4} * kOscillators);
-    for (std::size_t i = 0; i < start.size(); ++i) start[i] = 0.3 * std::sin(static_cast<double>(i * i + 1));
+    for (std::size_t i = 0; i < start.size(); ++i)
+      start[i] = 0.3 * std::sin(static_cast<double>(i * i + 1));
     const auto each = [this](N_Vector y, N_Vector out, auto rule) {
       const double stiffness = 1 + sums(y)[0];
       for (int i = 0; i < length_; i += 4) {
@@ -57,7 +62,9 @@ class Oscillators {
       }
     };
     return {[=](double, N_Vector y, N_Vector f) {
-              each(y, f, [](const double* x, double k) { return std::array{x[2], x[3], -k * x[0], -k * x[1]}; });
+              each(y, f, [](const double* x, double k) {
+                return std::array{x[2], x[3], -k * x[0], -k * x[1]};
+              });
             },
             {count,
              [this, count](double, N_Vector y, double* values) {
@@ -66,9 +73,13 @@ class Oscillators {
                if (count > 1) values[1] = angular;
              },
              [=](double, N_Vector y, N_Vector* G) {
-               each(y, G[0], [](const double* x, double k) { return std::array{k * x[0], k * x[1], x[2], x[3]}; });
+               each(y, G[0], [](const double* x, double k) {
+                 return std::array{k * x[0], k * x[1], x[2], x[3]};
+               });
                if (count == 1) return;
-               each(y, G[1], [](const double* x, double) { return std::array{x[3], -x[2], -x[1], x[0]}; });
+               each(y, G[1], [](const double* x, double) {
+                 return std::array{x[3], -x[2], -x[1], x[0]};
+               });
              }},
             start};
   }
@@ -101,16 +112,19 @@ TEST(Ranks, EveryMethodAgreesWithTheSerialRun) {
     Oscillators spread(layout);
     for (const int count : {1, 2}) {
       for (NamedOptions method : every_method(spread.model(count))) {
-        Simulation reference(serial.model(count), Fixed{0.125}, options_for(method.name, serial.model(count)));
+        Simulation reference(serial.model(count), Fixed{0.125},
+                             options_for(method.name, serial.model(count)));
         reference.evolve(0.45);
         for (const arkproj::Solver solver : kSolvers) {
           method.options.solver = solver;
           Simulation run(spread.model(count), Fixed{0.125}, method.options, spread.maker());
           run.evolve(0.45);
-          EXPECT_LT(distance(spread.part_of(run.y), spread.part_of(reference.state())), 1e-11) << method.name;
+          EXPECT_LT(distance(spread.part_of(run.y), spread.part_of(reference.state())), 1e-11)
+              << method.name;
           EXPECT_LT(run.defect(), 1e-13);
           EXPECT_NEAR(run.summary().max_correction, reference.summary().max_correction, 1e-11);
-          EXPECT_NEAR(run.projector.last_multipliers()[0], reference.projector.last_multipliers()[0], 1e-11);
+          EXPECT_NEAR(run.projector.last_multipliers()[0],
+                      reference.projector.last_multipliers()[0], 1e-11);
         }
       }
     }

@@ -13,7 +13,8 @@ namespace support {
 // An ARKStep integrator, with a dense solver if it has an implicit part.
 class ArkStep {
  public:
-  ArkStep(arkproj::RhsFn explicit_part, arkproj::RhsFn implicit_part, N_Vector y, SUNContext context)
+  ArkStep(arkproj::RhsFn explicit_part, arkproj::RhsFn implicit_part, N_Vector y,
+          SUNContext context)
       : parts_{std::move(explicit_part), std::move(implicit_part)},
         matrix_(SUNDenseMatrix(N_VGetLength(y), N_VGetLength(y), context)),
         solver_(SUNLinSol_Dense(y, matrix_, context)),

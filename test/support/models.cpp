@@ -25,7 +25,8 @@ Model kepler(const std::vector<int>& integrals, double eccentricity) {
 State kepler_solution(double t, double eccentricity) {
   double anomaly = t;
   for (int k = 0; k < 12; ++k) {
-    anomaly -= (anomaly - eccentricity * std::sin(anomaly) - t) / (1 - eccentricity * std::cos(anomaly));
+    anomaly -=
+        (anomaly - eccentricity * std::sin(anomaly) - t) / (1 - eccentricity * std::cos(anomaly));
   }
   const double minor = std::sqrt(1 - eccentricity * eccentricity);
   const double rate = 1 / (1 - eccentricity * std::cos(anomaly));

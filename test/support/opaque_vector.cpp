@@ -80,15 +80,18 @@ Vector opaque_vector(const State& values, Reductions reductions, VectorCounts& c
 
 Model opaque(const Model& model) {
   const arkproj::Invariants invariants = model.invariants;
-  return {[rhs = model.rhs](double t, N_Vector y, N_Vector f) { return rhs(t, inside(y), inside(f)); },
-          {invariants.count,
-           [=](double t, N_Vector y, double* values) { return invariants.values(t, inside(y), values); },
-           [=](double t, N_Vector y, N_Vector* gradients) {
-             std::vector<N_Vector> inner(invariants.count);
-             std::transform(gradients, gradients + inner.size(), inner.begin(), inside);
-             return invariants.gradients(t, inside(y), inner.data());
-           }},
-          model.start};
+  return {
+      [rhs = model.rhs](double t, N_Vector y, N_Vector f) { return rhs(t, inside(y), inside(f)); },
+      {invariants.count,
+       [=](double t, N_Vector y, double* values) {
+         return invariants.values(t, inside(y), values);
+       },
+       [=](double t, N_Vector y, N_Vector* gradients) {
+         std::vector<N_Vector> inner(invariants.count);
+         std::transform(gradients, gradients + inner.size(), inner.begin(), inside);
+         return invariants.gradients(t, inside(y), inner.data());
+       }},
+      model.start};
 }
 
 }  // namespace support

@@ -47,7 +47,8 @@ struct Injector {
     wrap("preconditioner", options.preconditioner_setup);
     wrap("preconditioner", options.preconditioner_solve);
     wrap("post-step", options.post_step);
-    if (auto* own = std::get_if<arkproj::UserDirection>(&options.direction)) wrap("direction", own->function);
+    if (auto* own = std::get_if<arkproj::UserDirection>(&options.direction))
+      wrap("direction", own->function);
     if (auto* own = std::get_if<arkproj::IncrementFn>(&options.increment)) wrap("increment", *own);
     if (auto* own = std::get_if<arkproj::DiscreteGradientFn>(&options.discrete_gradient)) {
       wrap("discrete gradient", *own);
@@ -91,7 +92,8 @@ void inject_everywhere(Model model, Options options, bool adaptive = false) {
   for (const auto& [victim, calls] : std::map(injector.calls)) {
     for (long call = 0; call < calls; ++call) {
       for (const Fault fault : {Fault::kFatal, Fault::kRefusal, Fault::kNan, Fault::kThrow}) {
-        SCOPED_TRACE(testing::Message() << victim << " call " << call << " fault " << static_cast<int>(fault));
+        SCOPED_TRACE(testing::Message()
+                     << victim << " call " << call << " fault " << static_cast<int>(fault));
         injector = {victim, call, fault, {}};
         std::unique_ptr<Simulation> run;
         try {
@@ -135,7 +137,9 @@ TEST_P(FaultInjection, UserParts) {
   const Model model = circle();
   Options options = with_solver(options_for("doy1", model));
   options.post_step = [](double, N_Vector) {};
-  options.increment = [&](double t, double, N_Vector, N_Vector z, N_Vector f) { model.rhs(t, z, f); };
+  options.increment = [&](double t, double, N_Vector, N_Vector z, N_Vector f) {
+    model.rhs(t, z, f);
+  };
   options.discrete_gradient = [](double, N_Vector x, N_Vector z, N_Vector* gradients) {
     N_VLinearSum(1, x, 1, z, gradients[0]);
   };
@@ -177,7 +181,9 @@ TEST(Failure, TheApplicationsRightHandSideMayFailAtAnyCall) {
   for (int victim = 0; victim < 12; ++victim) {
     int calls = 0;
     Model model = circle();
-    model.rhs = [&](double t, N_Vector y, N_Vector f) { return calls++ == victim ? -1 : circle().rhs(t, y, f); };
+    model.rhs = [&](double t, N_Vector y, N_Vector f) {
+      return calls++ == victim ? -1 : circle().rhs(t, y, f);
+    };
     Simulation run(model, Fixed{0.25});
     testing::internal::CaptureStderr();
     EXPECT_TRUE(fails_with(ARK_RHSFUNC_FAIL, "ARKODE", [&] { run.evolve(1); }));

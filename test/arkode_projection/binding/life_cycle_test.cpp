@@ -36,13 +36,15 @@ TEST(LifeCycle, FreedPlacesAreReusedWithoutCrossTalk) {
   orphan.projector = Projector(circle().invariants, orphan.context);
 
   std::list<Simulation> runs;
-  for (std::size_t k = 0; k < arkproj::HookSlot::kCapacity; ++k) runs.emplace_back(circle(2), Fixed{0.5});
+  for (std::size_t k = 0; k < arkproj::HookSlot::kCapacity; ++k)
+    runs.emplace_back(circle(2), Fixed{0.5});
   EXPECT_TRUE(fails_with(ARKPROJ_MEM_FAIL, "places", [] { Simulation(circle(), Fixed{0.5}); }));
   for (Simulation& run : runs) run.step();
 
   // The orphan still calls the hook that one of these owns now. It goes on unprojected.
   EXPECT_EQ(ERK(Evolve)(orphan.erk, 2, orphan.y, &orphan.t, ARK_NORMAL), 0);
-  EXPECT_NEAR(N_VDotProd(orphan.y, orphan.y), std::pow(1 - std::pow(0.5, 6) / 72 + std::pow(0.5, 8) / 576, 4), 1e-15);
+  EXPECT_NEAR(N_VDotProd(orphan.y, orphan.y),
+              std::pow(1 - std::pow(0.5, 6) / 72 + std::pow(0.5, 8) / 576, 4), 1e-15);
   for (Simulation& run : runs) EXPECT_EQ(run.summary().steps + run.summary().failures, 1);
 }
 
@@ -50,8 +52,9 @@ TEST(LifeCycle, ASecondAttachIsRefused) {
   Simulation run(circle(), Fixed{0.5});
   Projector other(circle().invariants, run.context);
   for (int round = 0; round < 2; ++round) {
-    EXPECT_TRUE(fails_with(ARKPROJ_ILL_INPUT, "attached already",
-                           [&] { run.projector.attach(Stepper::kErkStep, run.erk, run.t, run.y); }));
+    EXPECT_TRUE(fails_with(ARKPROJ_ILL_INPUT, "attached already", [&] {
+      run.projector.attach(Stepper::kErkStep, run.erk, run.t, run.y);
+    }));
     EXPECT_TRUE(fails_with(ARKPROJ_ILL_INPUT, "another projection",
                            [&] { other.attach(Stepper::kErkStep, run.erk, run.t, run.y); }));
     EXPECT_LT(run.step(), 1e-15);
@@ -149,7 +152,8 @@ TEST(Reset, BehindTheLibrarysBackIsReported) {
 TEST(Resize, WorksThroughTheLibraryAndIsReportedOtherwise) {
   Model rings = circle();
   rings.rhs = [](double, N_Vector y, N_Vector f) {
-    for (sunindextype i = 0; i < N_VGetLength(y); ++i) data(f)[i] = i % 2 == 0 ? -data(y)[i + 1] : data(y)[i - 1];
+    for (sunindextype i = 0; i < N_VGetLength(y); ++i)
+      data(f)[i] = i % 2 == 0 ? -data(y)[i + 1] : data(y)[i - 1];
   };
   Simulation run(rings, Adaptive{1e-7});
   run.evolve(1);

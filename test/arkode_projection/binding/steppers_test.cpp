@@ -91,7 +91,8 @@ TEST(Steppers, ImplicitTablesGiveTheProjectedMethod) {
     ARK(SetMaxNonlinIters)(ark, 10);
     const State expected =
         on_circle(40 * std::arg(stability_function(Table(ARKodeButcherTable_LoadDIRK(id)), 0.25)));
-    EXPECT_LT(distance(projected_circle(Stepper::kArkStep, ark, y, ARK(Evolve)), expected), 1e-11) << id;
+    EXPECT_LT(distance(projected_circle(Stepper::kArkStep, ark, y, ARK(Evolve)), expected), 1e-11)
+        << id;
   }
 }
 
@@ -131,8 +132,9 @@ long robertson_steps(ARKODE_DIRKTableID table, bool project) {
   ARK(SetMaxNonlinIters)(ark, 8);
   ARK(SetNonlinConvCoef)(ark, 1e-7);
   ARK(SetMaxErrTestFails)(ark, 20);
-  Projector projector({1, [](double, N_Vector c, double* I) { I[0] = data(c)[0] + data(c)[1] + data(c)[2]; }},
-                      context);
+  Projector projector(
+      {1, [](double, N_Vector c, double* I) { I[0] = data(c)[0] + data(c)[1] + data(c)[2]; }},
+      context);
   if (project) projector.attach(Stepper::kArkStep, ark, 0, y);
   double t = 0;
   EXPECT_EQ(ARK(Evolve)(ark, 4e9, y, &t, ARK_NORMAL), 0);
@@ -144,8 +146,8 @@ long robertson_steps(ARKODE_DIRKTableID table, bool project) {
 }
 
 TEST(Steppers, AttachingDoesNotSpoilAStiffRun) {
-  for (const ARKODE_DIRKTableID table : {ARKODE_SDIRK_5_3_4, ARKODE_KVAERNO_4_2_3,
-                                         ARKODE_ARK436L2SA_DIRK_6_3_4}) {
+  for (const ARKODE_DIRKTableID table :
+       {ARKODE_SDIRK_5_3_4, ARKODE_KVAERNO_4_2_3, ARKODE_ARK436L2SA_DIRK_6_3_4}) {
     EXPECT_LT(robertson_steps(table, true), 3 * robertson_steps(table, false) / 2) << table;
   }
 }
@@ -163,7 +165,9 @@ State multirate_circle(const State& start, int steps, bool project) {
 #else
   ARKStepCreateMRIStepInnerStepper(fast, &inner);
 #endif
-  const auto slow = [](double t, N_Vector x, N_Vector f, void*) { return rotation(0.2, 0.2)(t, x, f); };
+  const auto slow = [](double t, N_Vector x, N_Vector f, void*) {
+    return rotation(0.2, 0.2)(t, x, f);
+  };
   void* mri = MRIStepCreate(slow, nullptr, 0, y, inner, context);
   MRI(SetFixedStep)(mri, 0.5);
   // This direction is not radial, so a correction that the next step ignored would show.
@@ -264,8 +268,9 @@ TEST(Steppers, LsrkStepGivesTheProjectedMethod) {
   const double angle = std::atan2(data(y)[1], data(y)[0]);
   std::copy_n(circle().start.begin(), 2, data(y));
   ARKodeReset(lsrk, 0, y);
-  EXPECT_LT(distance(projected_circle(Stepper::kLsrkStep, lsrk, y, ARKodeEvolve), on_circle(40 * angle)),
-            1e-13);
+  EXPECT_LT(
+      distance(projected_circle(Stepper::kLsrkStep, lsrk, y, ARKodeEvolve), on_circle(40 * angle)),
+      1e-13);
   ARKodeFree(&lsrk);
 }
 

@@ -28,14 +28,15 @@ int gradient(double t, N_Vector y, N_Vector* gradients, void* /*data*/) {
   return pendulum({}).invariants.gradients(t, y, gradients);
 }
 
-int at_start(double t, double /*h*/, N_Vector x, N_Vector /*y*/, N_Vector /*z*/, N_Vector* directions,
-             void* data) {
+int at_start(double t, double /*h*/, N_Vector x, N_Vector /*y*/, N_Vector /*z*/,
+             N_Vector* directions, void* data) {
   return gradient(t, x, directions, data);
 }
 
 class CInterface : public testing::Test {
  protected:
-  CInterface() : y(examples::serial_vector({2, 0}, context)), erk(ERKStepCreate(rhs, 0, y, context)) {
+  CInterface()
+      : y(examples::serial_vector({2, 0}, context)), erk(ERKStepCreate(rhs, 0, y, context)) {
     ERK(SetUserData)(erk, &app);
     examples::use_rk4(erk, 0.25);
     ARKProjCreate(1, energy, gradient, context, &proj);
@@ -69,19 +70,21 @@ class CInterface : public testing::Test {
 TEST_F(CInterface, ReportsItsResults) {
   ARKProjSetSolver(proj, ARKPROJ_SOLVER_ANDERSON);
   ARKProjSetAndersonDepth(proj, 1);
-  ARKProjSetPostStepFn(proj, [](double, N_Vector, void* data) { return ++application(data).post_steps * 0; });
+  ARKProjSetPostStepFn(
+      proj, [](double, N_Vector, void* data) { return ++application(data).post_steps * 0; });
   expect_same_as({});
   const auto count = [&](int (*getter)(ARKProj, long*)) {
     long value = -1;
     EXPECT_EQ(getter(proj, &value), 0);
     return value;
   };
-  for (const auto getter : {ARKProjGetNumSteps, ARKProjGetNumCorrectedSteps, ARKProjGetNumKinsolCalls}) {
+  for (const auto getter :
+       {ARKProjGetNumSteps, ARKProjGetNumCorrectedSteps, ARKProjGetNumKinsolCalls}) {
     EXPECT_EQ(count(getter), 8);
   }
-  for (const auto getter : {ARKProjGetNumDegenerateSteps, ARKProjGetNumRhsEvals, ARKProjGetNumFailures,
-                            ARKProjGetNumRetries, ARKProjGetNumSparseAnalyses,
-                            ARKProjGetNumSparseFactorizations}) {
+  for (const auto getter :
+       {ARKProjGetNumDegenerateSteps, ARKProjGetNumRhsEvals, ARKProjGetNumFailures,
+        ARKProjGetNumRetries, ARKProjGetNumSparseAnalyses, ARKProjGetNumSparseFactorizations}) {
     EXPECT_EQ(count(getter), 0);
   }
   EXPECT_EQ(app.post_steps, 8);
@@ -141,13 +144,15 @@ TEST_F(CInterface, ChoosesTheGeneralMethodsThreeGradients) {
 
 TEST_F(CInterface, TakesAnOperatorAndADiscreteGradient) {
   ARKProjSetMethod(proj, ARKPROJ_METHOD_OPERATOR);
-  ARKProjSetDiscreteGradientFn(proj, [](double, N_Vector x, N_Vector z, N_Vector* gradients, void*) {
-    const double half = (data(z)[0] - data(x)[0]) / 2;
-    data(gradients[0])[0] = std::sin(data(x)[0] + half) * std::sin(half) / half;
-    data(gradients[0])[1] = (data(x)[1] + data(z)[1]) / 2;
-    return 0;
-  });
-  static constexpr auto kRotate = [](double, double, N_Vector, N_Vector, N_Vector v, N_Vector product, auto...) {
+  ARKProjSetDiscreteGradientFn(
+      proj, [](double, N_Vector x, N_Vector z, N_Vector* gradients, void*) {
+        const double half = (data(z)[0] - data(x)[0]) / 2;
+        data(gradients[0])[0] = std::sin(data(x)[0] + half) * std::sin(half) / half;
+        data(gradients[0])[1] = (data(x)[1] + data(z)[1]) / 2;
+        return 0;
+      });
+  static constexpr auto kRotate = [](double, double, N_Vector, N_Vector, N_Vector v,
+                                     N_Vector product, auto...) {
     data(product)[0] = data(v)[1];
     data(product)[1] = -data(v)[0];
     return 0;
@@ -172,7 +177,8 @@ TEST_F(CInterface, CopiesItsVectors) {
     SM_DATA_S(J)[1] = data(x)[1];
     return 0;
   };
-  ARKProjSetSparseGradientFn(proj, fill, examples::Matrix(SUNSparseMatrix(1, 2, 2, CSR_MAT, context)));
+  ARKProjSetSparseGradientFn(proj, fill,
+                             examples::Matrix(SUNSparseMatrix(1, 2, 2, CSR_MAT, context)));
 #endif
   arkproj::Options options;
   options.weights = weights;
@@ -218,11 +224,15 @@ TEST_F(CInterface, NamesBadArguments) {
   };
   const auto ill = [&](int flag, const char* text) { expect(flag, ARKPROJ_ILL_INPUT, proj, text); };
   ARKProj other = proj;
-  expect(ARKProjCreate(0, energy, nullptr, context, &other), ARKPROJ_ILL_INPUT, nullptr, "at least 1");
+  expect(ARKProjCreate(0, energy, nullptr, context, &other), ARKPROJ_ILL_INPUT, nullptr,
+         "at least 1");
   EXPECT_EQ(other, nullptr);
-  expect(ARKProjCreate(1, nullptr, nullptr, context, &other), ARKPROJ_ILL_INPUT, nullptr, "function is null");
-  expect(ARKProjCreate(1, energy, nullptr, nullptr, &other), ARKPROJ_ILL_INPUT, nullptr, "SUNContext");
-  expect(ARKProjCreate(1, energy, nullptr, context, nullptr), ARKPROJ_ILL_INPUT, nullptr, "receive");
+  expect(ARKProjCreate(1, nullptr, nullptr, context, &other), ARKPROJ_ILL_INPUT, nullptr,
+         "function is null");
+  expect(ARKProjCreate(1, energy, nullptr, nullptr, &other), ARKPROJ_ILL_INPUT, nullptr,
+         "SUNContext");
+  expect(ARKProjCreate(1, energy, nullptr, context, nullptr), ARKPROJ_ILL_INPUT, nullptr,
+         "receive");
   expect(ARKProjSetSolver(nullptr, ARKPROJ_SOLVER_AUTO), ARKPROJ_MEM_NULL, nullptr, "is null");
   expect(ARKProjEnableSmallKernels(nullptr), ARKPROJ_ILL_INPUT, nullptr, "serial vector");
   ARKProjFree(nullptr);

@@ -9,8 +9,9 @@ using arkproj::Options;
 using examples::kepler::kPeriod;
 
 TEST(Dependent, RedundantIntegralsChangeNothing) {
-  for (const auto& [all, independent] :
-       {std::pair{std::vector{1, 2, 3, 4}, std::vector{1, 2, 3}}, {{1, 1}, {1}}, {{2, 1, 2}, {1, 2}}}) {
+  for (const auto& [all, independent] : {std::pair{std::vector{1, 2, 3, 4}, std::vector{1, 2, 3}},
+                                         {{1, 1}, {1}},
+                                         {{2, 1, 2}, {1, 2}}}) {
     for (const NamedOptions& method : every_method(kepler(all))) {
       for (const arkproj::Solver solver : kSolvers) {
         Options options = method.options;
@@ -31,7 +32,8 @@ TEST(Dependent, RedundantIntegralsChangeNothing) {
   }
 }
 
-double orbit_error(double eccentricity, std::variant<Fixed, Adaptive> steps, const Options& options) {
+double orbit_error(double eccentricity, std::variant<Fixed, Adaptive> steps,
+                   const Options& options) {
   Simulation run(kepler({1, 2}, eccentricity), steps, options);
   double error = 0;
   while (run.t < 2 * kPeriod) {
@@ -47,8 +49,10 @@ double orbit_error(double eccentricity, std::variant<Fixed, Adaptive> steps, con
 TEST(Dependent, NearlyCircularOrbitsStayAsAccurateAsUnprojected) {
   for (const double eccentricity : {0.0, 1e-12, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2}) {
     for (const std::variant<Fixed, Adaptive> steps :
-         {std::variant<Fixed, Adaptive>(Fixed{kPeriod / 25}), {Fixed{kPeriod / 200}},
-          {Adaptive{1e-4}}, {Adaptive{1e-10}}}) {
+         {std::variant<Fixed, Adaptive>(Fixed{kPeriod / 25}),
+          {Fixed{kPeriod / 200}},
+          {Adaptive{1e-4}},
+          {Adaptive{1e-10}}}) {
       const double plain = orbit_error(eccentricity, steps, unprojected());
       for (const char* name : {"a", "b", "c", "d"}) {
         for (const arkproj::Solver solver : kSolvers) {
@@ -152,9 +156,10 @@ TEST(CriticalPoint, StepsSucceedAndKeepTheirOrder) {
 TEST(CriticalPoint, ProjectionAddsNoNoise) {
   const double turn = 2 * std::acos(-1.0);
   for (const double offset : {0.0, 1.0}) {
-    for (const State& start : {State{1e-9, 0}, {0, 1e-9}, {0, 1e-6}, {1e-7, 1e-7}, {turn, 1e-9},
-                               {turn + 1e-7, 0}}) {
-      for (const Model& model : {pendulum(start, offset), without_gradients(pendulum(start, offset))}) {
+    for (const State& start :
+         {State{1e-9, 0}, {0, 1e-9}, {0, 1e-6}, {1e-7, 1e-7}, {turn, 1e-9}, {turn + 1e-7, 0}}) {
+      for (const Model& model :
+           {pendulum(start, offset), without_gradients(pendulum(start, offset))}) {
         Simulation projected(model, Fixed{0.02});
         Simulation plain(model, Fixed{0.02}, unprojected());
         projected.step(500);

@@ -64,12 +64,14 @@ TEST(Autodiff, IsExactWithSeveralPasses) {
     values[0] = (x[2] * x[2] + x[3] * x[3]) / 2.0 - 1.0 / sqrt(x[0] * x[0] + x[1] * x[1]);
   });
   const State point{0.3, -0.7, 1.1, 0.2};
-  EXPECT_LT(distance(gradient_of(energy, point), gradient_of(kepler({1}).invariants, point)), 1e-15);
+  EXPECT_LT(distance(gradient_of(energy, point), gradient_of(kepler({1}).invariants, point)),
+            1e-15);
 }
 
 arkproj::CheckReport check(const Model& model) {
   const Context context;
-  return arkproj::check(model.invariants, model.rhs, 0, examples::serial_vector(model.start, context));
+  return arkproj::check(model.invariants, model.rhs, 0,
+                        examples::serial_vector(model.start, context));
 }
 
 TEST(Check, PassesCorrectModels) {
@@ -111,9 +113,10 @@ TEST(Check, NamesTheMisprintAlthoughItIsRightAtPerihelion) {
 
 TEST(Check, CountsTheTimeDerivative) {
   for (const double rate : {0.02, 0.03}) {
-    const Model decay{[](double, N_Vector y, N_Vector f) { N_VScale(-0.02, y, f); },
-                      {1, [=](double t, N_Vector y, double* I) { I[0] = std::exp(rate * t) * data(y)[0]; }},
-                      {1}};
+    const Model decay{
+        [](double, N_Vector y, N_Vector f) { N_VScale(-0.02, y, f); },
+        {1, [=](double t, N_Vector y, double* I) { I[0] = std::exp(rate * t) * data(y)[0]; }},
+        {1}};
     EXPECT_NEAR(check(decay).drift_rates[0], (rate - 0.02) / 0.02, 1e-3);
   }
 }

@@ -98,7 +98,7 @@ TEST(Sparse, ReusesFactorsWhileTheyConverge) {
 }
 
 // A spinning polygon with the given bonds between its corners.
-Model polygon(int corners, const std::vector<std::pair<int, int>>& bonds) {
+Model polygon(int corners, const std::vector<std::pair<int, int> >& bonds) {
   Model model = circle();
   model.start.clear();
   for (int i = 0; i < corners; ++i) {
@@ -106,7 +106,8 @@ Model polygon(int corners, const std::vector<std::pair<int, int>>& bonds) {
     model.start.insert(model.start.end(), corner.begin(), corner.end());
   }
   model.rhs = [=](double, N_Vector y, N_Vector f) {
-    for (int i = 0; i < 2 * corners; ++i) data(f)[i] = i % 2 == 0 ? -data(y)[i + 1] : data(y)[i - 1];
+    for (int i = 0; i < 2 * corners; ++i)
+      data(f)[i] = i % 2 == 0 ? -data(y)[i + 1] : data(y)[i - 1];
   };
   const auto apart = [=](N_Vector y, std::size_t m, int axis) {
     return data(y)[2 * bonds[m].first + axis] - data(y)[2 * bonds[m].second + axis];
@@ -121,7 +122,8 @@ Model polygon(int corners, const std::vector<std::pair<int, int>>& bonds) {
                         for (std::size_t m = 0; m < bonds.size(); ++m) {
                           N_VConst(0, gradients[m]);
                           for (int axis = 0; axis < 2; ++axis) {
-                            const double unit = apart(y, m, axis) / std::hypot(apart(y, m, 0), apart(y, m, 1));
+                            const double unit =
+                                apart(y, m, axis) / std::hypot(apart(y, m, 0), apart(y, m, 1));
                             data(gradients[m])[2 * bonds[m].first + axis] = unit;
                             data(gradients[m])[2 * bonds[m].second + axis] = -unit;
                           }
@@ -134,7 +136,8 @@ TEST(Sparse, RedundantConstraintsWork) {
   const Context context;
   const Model repeated = polygon(3, {{0, 1}, {1, 2}, {2, 0}, {1, 0}});
   const Model braced = polygon(4, {{0, 1}, {1, 2}, {2, 3}, {3, 0}, {0, 2}, {1, 3}});
-  for (const auto& [model, rank] : {std::pair{repeated, 3}, {braced, 5}, {kepler({1, 2, 3, 4}), 3}}) {
+  for (const auto& [model, rank] :
+       {std::pair{repeated, 3}, {braced, 5}, {kepler({1, 2, 3, 4}), 3}}) {
     for (const arkproj::Solver solver : kSolvers) {
       for (const double h : {0.02, 0.2}) {
         Options options;
@@ -162,12 +165,26 @@ TEST(Sparse, AChangedPatternIsAnalysedAgainOrRefused) {
 
 TEST(Sparse, AMalformedMatrixIsRefusedByName) {
   const Context context;
-  const std::vector<std::pair<const char*, std::function<void(SUNMatrix)>>> cases{
-      {"must start at 0", [](SUNMatrix J) { SM_INDEXPTRS_S(J)[0] = 1; }},
-      {"never fall", [](SUNMatrix J) { SM_INDEXPTRS_S(J)[1] = 9; }},
-      {"has room for 8", [](SUNMatrix J) { SM_INDEXPTRS_S(J)[2] = 9; }},
-      {"entry 3 has index 4", [](SUNMatrix J) { SM_INDEXVALS_S(J)[3] = 4; }},
-      {"entry 0 has index -1", [](SUNMatrix J) { SM_INDEXVALS_S(J)[0] = -1; }}};
+  const std::vector<std::pair<const char*, std::function<void(SUNMatrix)> > > cases{
+      {"must start at 0",
+       [](SUNMatrix J) {
+         SM_INDEXPTRS_S(J)[0] = 1;
+       }},
+      {"never fall",
+       [](SUNMatrix J) {
+         SM_INDEXPTRS_S(J)[1] = 9;
+       }},
+      {"has room for 8",
+       [](SUNMatrix J) {
+         SM_INDEXPTRS_S(J)[2] = 9;
+       }},
+      {"entry 3 has index 4",
+       [](SUNMatrix J) {
+         SM_INDEXVALS_S(J)[3] = 4;
+       }},
+      {"entry 0 has index -1", [](SUNMatrix J) {
+         SM_INDEXVALS_S(J)[0] = -1;
+       }}};
   for (const auto& [text, spoil] : cases) {
     Model model = as_sparse(kepler({1, 2}), CSR_MAT, context);
     arkproj::MatrixFn& fill = model.invariants.sparse_gradients.fill;

@@ -33,8 +33,9 @@ State discrete_gradient(const arkproj::Invariants& given, DiscreteGradient choic
 TEST(DiscreteGradient, MeetsItsIdentityAndLimitAsPointsCoincide) {
   std::mt19937 random(7);
   std::uniform_real_distribution<double> uniform(0.3, 1);
-  for (const DiscreteGradient choice : {DiscreteGradient::kGonzalez, DiscreteGradient::kAvf,
-                                        DiscreteGradient::kItohAbe, DiscreteGradient::kSymmetricItohAbe}) {
+  for (const DiscreteGradient choice :
+       {DiscreteGradient::kGonzalez, DiscreteGradient::kAvf, DiscreteGradient::kItohAbe,
+        DiscreteGradient::kSymmetricItohAbe}) {
     for (const double gap : {0.5, 1e-2, 1e-4, 1e-6, 1e-8, 1e-12, 1e-15, 0.0}) {
       // Bit i of `close` says whether coordinate i is the gap apart, or far.
       for (unsigned close = 1; close < 16; ++close) {
@@ -48,9 +49,10 @@ TEST(DiscreteGradient, MeetsItsIdentityAndLimitAsPointsCoincide) {
         const auto gradient = examples::kepler::gradient(1, x.data());
         double change = 0;
         for (int i = 0; i < 4; ++i) change += b[i] * (z[i] - x[i]);
-        EXPECT_NEAR(change,
-                    examples::kepler::integral(1, z.data()) - examples::kepler::integral(1, x.data()),
-                    5e-15);
+        EXPECT_NEAR(
+            change,
+            examples::kepler::integral(1, z.data()) - examples::kepler::integral(1, x.data()),
+            5e-15);
         EXPECT_LT(distance(b, {gradient.begin(), gradient.end()}), 30 * distance(x, z) + 1e-14);
       }
     }
@@ -64,10 +66,11 @@ TEST(DiscreteGradient, MatchesClosedFormsForACubic) {
         data(G[0])[0] = 2 * data(y)[0] * data(y)[1];
         data(G[0])[1] = data(y)[0] * data(y)[0];
       });
-  for (const auto& [choice, expected] : {std::pair{DiscreteGradient::kGonzalez, State{0.625, 0.375}},
-                                         {DiscreteGradient::kAvf, {2.0 / 3, 1.0 / 3}},
-                                         {DiscreteGradient::kItohAbe, {0, 1}},
-                                         {DiscreteGradient::kSymmetricItohAbe, {0.5, 0.5}}}) {
+  for (const auto& [choice, expected] :
+       {std::pair{DiscreteGradient::kGonzalez, State{0.625, 0.375}},
+        {DiscreteGradient::kAvf, {2.0 / 3, 1.0 / 3}},
+        {DiscreteGradient::kItohAbe, {0, 1}},
+        {DiscreteGradient::kSymmetricItohAbe, {0.5, 0.5}}}) {
     EXPECT_LT(distance(discrete_gradient(cubic, choice, {0, 0}, {1, 1}), expected), 1e-15);
   }
 }
@@ -76,9 +79,8 @@ TEST(DiscreteGradient, AvfReportsAnInvariantThatItCannotIntegrate) {
   const arkproj::Invariants kinked(
       1, [](double, N_Vector y, double* I) { I[0] = std::abs(data(y)[0]); },
       [](double, N_Vector y, N_Vector* G) { N_VConst(std::copysign(1, data(y)[0]), G[0]); });
-  EXPECT_TRUE(fails_with(ARKPROJ_CONV_FAIL, "AVF", [&] {
-    discrete_gradient(kinked, DiscreteGradient::kAvf, {-0.3}, {1});
-  }));
+  EXPECT_TRUE(fails_with(ARKPROJ_CONV_FAIL, "AVF",
+                         [&] { discrete_gradient(kinked, DiscreteGradient::kAvf, {-0.3}, {1}); }));
 }
 
 TEST(DiscreteGradient, AUsersOwnIsUsedAndChecked) {

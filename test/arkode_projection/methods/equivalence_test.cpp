@@ -124,7 +124,8 @@ TEST(Equivalence, TheStepSatisfiesThePapersExplicitTensor) {
     const State y = after(model, unprojected(), 1);
 
     // Entry (i, j, k) of the wedge product is the minor of [increment, A] on those rows.
-    const MatrixXd a = gradients_at(model.invariants, examples::serial_vector(model.start, context));
+    const MatrixXd a =
+        gradients_at(model.invariants, examples::serial_vector(model.start, context));
     const MatrixXd b = itoh_abe(model, z, context);
     MatrixXd factors(kSize, 1 + count);
     for (int i = 0; i < kSize; ++i) factors.row(i) << y[i] - model.start[i], a.row(i);

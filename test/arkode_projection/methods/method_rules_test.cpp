@@ -22,9 +22,15 @@ TEST(Options, NonsenseIsRefusedByName) {
       {"iteration limit", [](Options& o) { o.max_iterations = 0; }},
       {"retry limit", [](Options& o) { o.max_retries = -1; }},
       {"targets must be 2 finite", [](Options& o) { o.targets = {1}; }},
-      {"targets must be 2 finite", [](Options& o) { o.targets = {1, std::nan("")}; }},
+      {"targets must be 2 finite",
+       [](Options& o) {
+         o.targets = {1, std::nan("")};
+       }},
       {"relative tolerance", [](Options& o) { o.relative_tolerance = std::nan(""); }},
-      {"absolute tolerances", [](Options& o) { o.absolute_tolerances = {1, -1}; }},
+      {"absolute tolerances",
+       [](Options& o) {
+         o.absolute_tolerances = {1, -1};
+       }},
       {"needs a symmetric increment", [](Options& o) { o.method = Method::kSymmetric; }},
       {"need the right-hand side", [](Options& o) { o.increment = Increment::kGauss4; }},
       {"needs an operator function", [](Options& o) { o.method = Method::kOperator; }},
@@ -56,10 +62,11 @@ TEST(Options, NonsenseIsRefusedByName) {
   for (const auto& [text, edit] : cases) {
     Options options;
     edit(options);
-    EXPECT_TRUE(fails_with(ARKPROJ_ILL_INPUT, text,
-                           [&] { Simulation(kepler({1, 2}), Fixed{0.05}, options); }))
-        << text;
-    EXPECT_TRUE(fails_with(ARKPROJ_ILL_INPUT, text, [&] { running.projector.set_options(options); }));
+    EXPECT_TRUE(fails_with(ARKPROJ_ILL_INPUT, text, [&] {
+      Simulation(kepler({1, 2}), Fixed{0.05}, options);
+    })) << text;
+    EXPECT_TRUE(
+        fails_with(ARKPROJ_ILL_INPUT, text, [&] { running.projector.set_options(options); }));
     EXPECT_LT(running.step(), 1e-14);
   }
 }

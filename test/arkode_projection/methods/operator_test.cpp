@@ -58,26 +58,29 @@ TEST(Operator, DampingNeverRaisesTheEnergy) {
 }
 
 TEST(Operator, AGradientFlowDecaysAtStepsWhereRk4BlowsUp) {
-  const Model quartic{
-      [](double, N_Vector y, N_Vector f) {
-        for (int i = 0; i < 2; ++i) data(f)[i] = -(i + 1) * (std::pow(data(y)[i], 3) + data(y)[i]);
-      },
-      {1,
-       [](double, N_Vector y, double* I) {
-         I[0] = 0;
-         for (int i = 0; i < 2; ++i) {
-           I[0] += (i + 1) * (std::pow(data(y)[i], 4) / 4 + std::pow(data(y)[i], 2) / 2);
-         }
-       },
-       [](double, N_Vector y, N_Vector* G) {
-         for (int i = 0; i < 2; ++i) data(G[0])[i] = (i + 1) * (std::pow(data(y)[i], 3) + data(y)[i]);
-       }},
-      {3, -2}};
+  const Model quartic{[](double, N_Vector y, N_Vector f) {
+                        for (int i = 0; i < 2; ++i)
+                          data(f)[i] = -(i + 1) * (std::pow(data(y)[i], 3) + data(y)[i]);
+                      },
+                      {1,
+                       [](double, N_Vector y, double* I) {
+                         I[0] = 0;
+                         for (int i = 0; i < 2; ++i) {
+                           I[0] += (i + 1) *
+                                   (std::pow(data(y)[i], 4) / 4 + std::pow(data(y)[i], 2) / 2);
+                         }
+                       },
+                       [](double, N_Vector y, N_Vector* G) {
+                         for (int i = 0; i < 2; ++i)
+                           data(G[0])[i] = (i + 1) * (std::pow(data(y)[i], 3) + data(y)[i]);
+                       }},
+                      {3, -2}};
   for (const double h : {0.5, 5.0, 100.0, 1e5}) {
     EXPECT_TRUE(fails_with(ARKPROJ_NOT_FINITE, "NaN or infinity",
                            [&] { Simulation(quartic, Fixed{h}, unprojected()).step(30); }));
-    for (const auto gradient : {arkproj::DiscreteGradient::kGonzalez, arkproj::DiscreteGradient::kAvf,
-                                arkproj::DiscreteGradient::kItohAbe}) {
+    for (const auto gradient :
+         {arkproj::DiscreteGradient::kGonzalez, arkproj::DiscreteGradient::kAvf,
+          arkproj::DiscreteGradient::kItohAbe}) {
       Options options = with_operator(0, 1);
       options.discrete_gradient = gradient;
       EXPECT_LT(expect_energy_to_fall(quartic, h, 30, options), 1);

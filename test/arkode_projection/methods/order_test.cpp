@@ -25,7 +25,8 @@ double measured_order(const Options& options, const std::vector<int>& integrals,
 TEST(Order, SymmetricMethodsHaveTheOrderOfTheirIncrement) {
   for (const auto& [table, order] :
        {std::pair{"midpoint", 2}, {"trapezoidal", 2}, {"gauss4", 4}, {"gauss6", 6}}) {
-    EXPECT_NEAR(measured_order(method_options("symmetric", table, "", "auto"), {1, 2}, 24), order, 0.1)
+    EXPECT_NEAR(measured_order(method_options("symmetric", table, "", "auto"), {1, 2}, 24), order,
+                0.1)
         << table;
   }
 }
@@ -37,7 +38,8 @@ TEST(Order, EveryProjectionKeepsTheBaseOrder) {
     EXPECT_NEAR(measured_order(options, {1, 2}, 40, true), 6, 0.4) << method;
   }
   for (const char* method : {"a", "b", "c", "d", "doy2"}) {
-    for (const auto& [table, order] : {std::pair{"midpoint", 2}, {"trapezoidal", 2}, {"gauss4", 4}}) {
+    for (const auto& [table, order] :
+         {std::pair{"midpoint", 2}, {"trapezoidal", 2}, {"gauss4", 4}}) {
       EXPECT_NEAR(measured_order(method_options(method, table, "", "auto"), {1, 2}, 60), order, 0.2)
           << method << " " << table;
     }
@@ -64,7 +66,8 @@ double round_trip(const Options& options) {
 TEST(Symmetry, AThousandStepsBackUndoAThousandForward) {
   for (const char* table : {"midpoint", "trapezoidal", "gauss4", "gauss6"}) {
     for (const char* solver : {"auto", "newton", "anderson"}) {
-      EXPECT_LT(round_trip(method_options("symmetric", table, "", solver)), 1e-10) << table << solver;
+      EXPECT_LT(round_trip(method_options("symmetric", table, "", solver)), 1e-10)
+          << table << solver;
     }
   }
   EXPECT_GT(round_trip(method_options("a", "rk4", "", "auto")), 1e-9);

@@ -23,8 +23,9 @@ TEST(Projection, MatchesTheClosedFormOnTheCircle) {
   const State radial = on_circle(std::arg(y));
   const State along_start{std::sqrt(1 - y.imag() * y.imag()), y.imag()};
   for (const arkproj::Solver solver : kSolvers) {
-    for (const auto& [direction, expected] :
-         {std::pair{Direction::kA, radial}, {Direction::kC, radial}, {Direction::kB, along_start}}) {
+    for (const auto& [direction, expected] : {std::pair{Direction::kA, radial},
+                                              {Direction::kC, radial},
+                                              {Direction::kB, along_start}}) {
       Options options;
       options.solver = solver;
       options.direction = direction;
@@ -185,7 +186,8 @@ TEST(TimeDependence, EveryMethodHoldsAnInvariantThatDependsOnTime) {
     EXPECT_LT(run.step(200), 1e-13) << method.name;
     run.evolve(10.025);
     EXPECT_LT(run.defect(), 1e-13) << method.name;
-    EXPECT_LT(distance(run.state(), on_circle(run.t, std::exp(-0.01 * run.t))), 5e-3) << method.name;
+    EXPECT_LT(distance(run.state(), on_circle(run.t, std::exp(-0.01 * run.t))), 5e-3)
+        << method.name;
   }
 }
 

@@ -75,7 +75,8 @@ TEST(AnyVector, WhatNeedsElementsIsRefusedAtAttach) {
 }
 
 TEST(Cost, AFixedDirectionTakesTwoReductionsAStepAndOneAnIteration) {
-  for (const auto& [model, h] : {std::pair{kepler({1}), 0.1}, {kepler({1, 2, 3}), 0.1}, {solar_system(), 100.0}}) {
+  for (const auto& [model, h] :
+       {std::pair{kepler({1}), 0.1}, {kepler({1, 2, 3}), 0.1}, {solar_system(), 100.0}}) {
     for (const char* name : {"b", "c", "own_fixed"}) {
       for (const arkproj::Solver solver : kSolvers) {
         VectorCounts counts;
@@ -94,7 +95,8 @@ TEST(Cost, AFixedDirectionTakesTwoReductionsAStepAndOneAnIteration) {
 
 long state_vectors(const Model& model, Options options, bool with_metric = false) {
   VectorCounts counts;
-  Simulation run(opaque(model), Fixed{0.05}, unprojected(), opaque_maker(Reductions::kFused, counts));
+  Simulation run(opaque(model), Fixed{0.05}, unprojected(),
+                 opaque_maker(Reductions::kFused, counts));
   run.step();
   run.projector.detach();
   const Vector ones(N_VClone(run.y));

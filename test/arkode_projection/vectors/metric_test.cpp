@@ -60,7 +60,8 @@ Model trace_species() {
             circle().rhs(0, y, f);
             data(f)[2] = 0;
           },
-          {1, [](double, N_Vector y, double* mass) {
+          {1,
+           [](double, N_Vector y, double* mass) {
              mass[0] = 2 - std::pow(data(y)[0], 2) - std::pow(data(y)[1], 2) + data(y)[2];
            }},
           {1, 0, 1e-12}};
