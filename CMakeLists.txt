@@ -34,6 +34,16 @@ add_library(arkode_projection::arkode_projection ALIAS arkode_projection)
 add_subdirectory(kinsol_adapters)
 add_subdirectory(arkode_projection)
 
+# A project that has not enabled C++ can neither ask for a standard of it, nor knows its runtime.
+get_directory_property(top_level_has_cxx DIRECTORY ${CMAKE_SOURCE_DIR}
+  DEFINITION CMAKE_CXX_COMPILER_LOADED)
+if(top_level_has_cxx)
+  target_compile_features(arkode_projection PUBLIC cxx_std_17)
+else()
+  target_compile_features(arkode_projection PRIVATE cxx_std_17)
+  target_link_libraries(arkode_projection INTERFACE ${ARKPROJ_CXX_RUNTIME})
+endif()
+
 if(ARKPROJ_INSTALL)
   include(cmake/Install.cmake)
 endif()

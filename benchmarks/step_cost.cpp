@@ -42,7 +42,6 @@ void add(const std::string& name, const std::function<void(KeplerRun&)>& set_up,
       examples::require_success(run.evolve(run.t + kPeriods * kepler::kPeriod), "Evolve");
     }
   };
-  // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library keeps what is registered
   benchmark::RegisterBenchmark(name.c_str(), measure)->Iterations(5)->Repetitions(40);
 }
 

@@ -37,6 +37,7 @@ install_packages() {
 }
 
 # Installs what a build needs, and the Debian packages given. Elsewhere it names what is missing.
+# shellcheck disable=SC2120
 prepare_machine() {
   if is_debian; then
     install_packages g++ make cmake libsundials-dev libsuitesparse-dev libopenmpi-dev \

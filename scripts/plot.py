@@ -27,8 +27,8 @@ def run_kepler(program: Path, flags: str) -> Run:
         path = Path(folder) / "orbit.csv"
         subprocess.run([str(program.resolve()), *flags.split(), "--csv", str(path)],
                        check=True, stdout=subprocess.DEVNULL)
-        table = np.genfromtxt(path, delimiter=",", names=True)
-    return {name: table[name] for name in table.dtype.names or ()}
+        header, *rows = path.read_text().splitlines()
+    return dict(zip(header.split(","), np.loadtxt(rows, delimiter=",").T))
 
 
 def states(run: Run) -> Array:
@@ -75,17 +75,18 @@ def draw_figure1(figure: Figure, program: Path) -> None:
             right.loglog(PERIOD / steps, errors, line, color=color, marker=marker,
                          fillstyle="none", linewidth=1, label=label)
     right.set(xlabel="step size", ylabel="error after one period", title="Order")
-    right.legend(ncol=2, fontsize="small", loc="lower right")
+    right.legend(ncol=2, fontsize="small", loc="upper left")
 
 
 def draw_growth(axes: Axes, t: Array, values: Array, name: str, papers_rate: int) -> None:
-    """The rate is the slope of the running maximum on log scales, from the second period on."""
+    """The rate is the slope of the running maximum on log scales, over the last decade of t."""
     envelope = np.maximum.accumulate(values)
-    samples = np.searchsorted(t, np.geomspace(2 * PERIOD, 0.999 * t[-1], 40))
+    samples = np.searchsorted(t, np.geomspace(0.1 * t[-1], 0.999 * t[-1], 40))
     rate = np.polyfit(np.log(t[samples]), np.log(envelope[samples]), 1)[0]
     print(f"{name}: grows as t^{rate:.2f} to {envelope[-1]:.1e} (the paper: t^{papers_rate})")
     shown = values > 0
-    axes.loglog(t[shown] / PERIOD, values[shown], linewidth=0.6, label=f"{name}: $t^{{{rate:.2f}}}$")
+    label = f"{name}: $t^{{{rate:.2f}}}$"
+    axes.loglog(t[shown] / PERIOD, values[shown], linewidth=0.6, label=label)
 
 
 def draw_figure2(figure: Figure, program: Path) -> None:

@@ -34,9 +34,13 @@ add_google_test(library_test
   arkode_projection/methods/order_test.cpp
   arkode_projection/methods/projection_test.cpp
   arkode_projection/vectors/any_vector_test.cpp
+  arkode_projection/vectors/cost_test.cpp
   arkode_projection/vectors/metric_test.cpp
   arkode_projection/vectors/small_kernels_test.cpp
+  docs/guide.c
+  docs/guide_test.cpp
   kinsol_adapters/solver_test.cpp)
+set_source_files_properties(docs/guide.c PROPERTIES COMPILE_OPTIONS -Wno-unused-parameter)
 target_link_libraries(library_test PRIVATE SUNDIALS::nvecmanyvector SUNDIALS::sunlinsoldense
   SUNDIALS::sunmatrixdense Threads::Threads)
 
@@ -50,6 +54,17 @@ endif()
 
 if(ARKPROJ_HAVE_MPI)
   add_subdirectory(mpi)
+endif()
+
+# The system's Python comes first, because Debian's Matplotlib belongs to it.
+find_program(ARKPROJ_PYTHON python3 HINTS /usr/bin)
+if(ARKPROJ_PYTHON)
+  add_test(NAME Docs COMMAND ${ARKPROJ_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/docs/docs_test.py)
+endif()
+if(ARKPROJ_PYTHON AND ARKPROJ_BUILD_EXAMPLES)
+  add_test(NAME Plots COMMAND ${ARKPROJ_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/scripts/plot_test.py
+    $<TARGET_FILE:kepler>)
+  set_tests_properties(Plots PROPERTIES SKIP_REGULAR_EXPRESSION "No module named 'matplotlib'")
 endif()
 
 add_subdirectory(packaging)

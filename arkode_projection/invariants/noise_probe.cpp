@@ -71,7 +71,7 @@ bool NoiseProbe::sample(double t, N_Vector y, double stretch, double spacing, do
     N_VScale(stretch * (1 + j * spacing), y, point);
     try {
       problem_.invariants.values(t, point, newest);
-      problem_.consensus.agree();
+      if (j + 1 == kPoints) problem_.consensus.agree();
     } catch (const Error& error) {
       // The run never visits the distant points, so a failure there is not its concern.
       if (error.recoverable() || stretch != 1) return false;

@@ -5,13 +5,13 @@
 namespace arkproj {
 
 DirectionField::DirectionField(Problem problem, DirectionChoice choice,
-                               DiscreteGradientRule* discrete)
+                               DiscreteGradientRule* discrete, bool ends_only)
     : problem_(problem), choice_(std::move(choice)) {
   if (is(choice_, Direction::kDiscreteGradient)) {
     current_ = &discrete->matrix();
     return;
   }
-  own_ = GradientMatrix::create(problem);
+  if (!ends_only) own_ = GradientMatrix::create(problem);
   current_ = own_.get();
   if (is(choice_, Direction::kMidpoint)) midpoint_ = problem.space.make();
   if (is(choice_, Direction::kD)) {

@@ -11,8 +11,10 @@ namespace arkproj {
 // The directions A(x, y, z) of a method in which z is unknown.
 class DirectionField {
  public:
-  // `discrete` may be null unless it is the direction. Its owner evaluates it.
-  DirectionField(Problem problem, DirectionChoice choice, DiscreteGradientRule* discrete);
+  // `discrete` may be null unless it is the direction. Its owner evaluates it. With
+  // `ends_only`, direction d has no matrix() and no update().
+  DirectionField(Problem problem, DirectionChoice choice, DiscreteGradientRule* discrete,
+                 bool ends_only = false);
 
   // `at_predictor` is G(y) if that is at hand and stays so during the step, else null.
   void begin(const Step& step, GradientMatrix* at_predictor);

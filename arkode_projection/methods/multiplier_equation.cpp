@@ -10,7 +10,7 @@ MultiplierEquation::MultiplierEquation(Parts parts, const Options& options)
     : StepEquation(parts),
       symmetric_(options.method == Method::kSymmetric),
       gram_suffices_(symmetric_ || is(options.direction, Direction::kA)),
-      direction_(problem_, resolve(options.direction, options.method), discrete_),
+      direction_(problem_, resolve(options.direction, options.method), discrete_, symmetric_),
       first_(problem_.space.make()),
       second_(symmetric_ ? problem_.space.make() : Vector()) {
   for (auto* array : {&multipliers_, &lengths_, &defects_, &work_, &update_}) {

@@ -41,9 +41,10 @@ class Oscillators {
     return [this](const State& whole, SUNContext context) {
       if (layout_ == Layout::kSerial) return examples::serial_vector(whole, context);
       locals_.push_back(examples::serial_vector(part_of(whole), context));
-      Vector y(layout_ == Layout::kPlusX
-                   ? N_VMake_MPIPlusX(MPI_COMM_WORLD, locals_.back(), context)
-                   : N_VNew_Parallel(MPI_COMM_WORLD, length_, 4 * kOscillators, context));
+      Vector y(
+          layout_ == Layout::kPlusX
+              ? N_VMake_MPIPlusX(MPI_COMM_WORLD, locals_.back(), context)
+              : N_VNew_Parallel(MPI_COMM_WORLD, length_, sunindextype{4} * kOscillators, context));
       std::copy_n(whole.begin() + first_, length_, data(y));
       return y;
     };
@@ -161,6 +162,7 @@ TEST(Ranks, AFailureOnOneRankIsTheSameErrorOnAll) {
       if (victim == 1) sabotage(model.invariants.gradients, countdown, status);
       if (victim == 2) sabotage(options.rhs, countdown, status);
       Simulation run(model, Fixed{0.125}, options, spread.maker());
+      // NOLINTNEXTLINE(clang-analyzer-deadcode.DeadStores): the sabotaged callback reads it
       countdown = spread.last_rank() ? 1 + trial / 6 : 0;
       std::string outcome = "finished";
       try {

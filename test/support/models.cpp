@@ -2,6 +2,7 @@
 
 #include "examples/problems/kepler.hpp"
 #include "examples/problems/pendulum_chain.hpp"
+#include "examples/problems/solar_system.hpp"
 
 namespace support {
 
@@ -63,6 +64,11 @@ Model lotka_volterra() {
              for (int i = 0; i < 2; ++i) data(gradients[0])[i] = 1 - 1 / data(y)[i];
            }},
           {0.01, 1}};
+}
+
+Model solar_system() {
+  namespace system = examples::solar_system;
+  return {system::rhs, system::invariants(), system::initial_state()};
 }
 
 Model chain(long links, SUNContext context) {

@@ -19,6 +19,7 @@ State kepler_solution(double t, double eccentricity);
 Model pendulum(const State& start, double offset = 0);
 // x' = x (1 - y), y' = y (x - 1). The invariant is NaN outside the first quadrant.
 Model lotka_volterra();
+Model solar_system();
 Model chain(long links, SUNContext context);
 
 Model without_gradients(Model model);

@@ -27,7 +27,7 @@ auto forward(Args... args) {
 N_Vector wrap(Vector serial, VectorCounts* counts) {
   N_Vector v = N_VNewEmpty(serial->sunctx);
   v->content = new Content{std::move(serial), counts};
-  counts->most_live = std::max(counts->most_live, ++counts->live);
+  ++counts->live;
   return v;
 }
 
@@ -76,6 +76,12 @@ Vector opaque_vector(const State& values, Reductions reductions, VectorCounts& c
     };
   }
   return Vector(v);
+}
+
+MakeVector opaque_maker(Reductions reductions, VectorCounts& counts) {
+  return [reductions, &counts](const State& values, SUNContext context) {
+    return opaque_vector(values, reductions, counts, context);
+  };
 }
 
 Model opaque(const Model& model) {

@@ -7,7 +7,6 @@ namespace support {
 
 struct VectorCounts {
   long live = 0;
-  long most_live = 0;
   long reductions = 0;  // operations that would communicate
   long operations = 0;
 };
@@ -19,6 +18,7 @@ enum class Reductions {
 
 Vector opaque_vector(const State& values, Reductions reductions, VectorCounts& counts,
                      SUNContext context);
+MakeVector opaque_maker(Reductions reductions, VectorCounts& counts);
 // The serial vector behind it, for the test's own callbacks.
 N_Vector inside(N_Vector opaque);
 // The same model on opaque vectors.

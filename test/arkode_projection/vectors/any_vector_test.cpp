@@ -1,4 +1,4 @@
-// Every method on every kind of vector in one process, and what it costs there.
+// Every method on every kind of vector in one process.
 #include <nvector/nvector_manyvector.h>
 
 #include "examples/problems/schrodinger.hpp"
@@ -10,17 +10,6 @@ namespace support {
 namespace {
 
 using arkproj::Options;
-
-MakeVector opaque_maker(Reductions reductions, VectorCounts& counts) {
-  return [reductions, &counts](const State& values, SUNContext context) {
-    return opaque_vector(values, reductions, counts, context);
-  };
-}
-
-Model solar_system() {
-  namespace system = examples::solar_system;
-  return {system::rhs, system::invariants(), system::initial_state()};
-}
 
 TEST(AnyVector, NothingReadsElements) {
   for (const Model& model : {kepler({1}), kepler({1, 2, 3})}) {
@@ -72,57 +61,6 @@ TEST(AnyVector, WhatNeedsElementsIsRefusedAtAttach) {
   EXPECT_TRUE(fails_with(ARKPROJ_UNSUPPORTED, "choose Gonzalez, AVF",
                          [&] { Simulation(opaque(circle()), Fixed{0.1}, options, make); }));
   EXPECT_EQ(counts.live, 0);
-}
-
-TEST(Cost, AFixedDirectionTakesTwoReductionsAStepAndOneAnIteration) {
-  for (const auto& [model, h] :
-       {std::pair{kepler({1}), 0.1}, {kepler({1, 2, 3}), 0.1}, {solar_system(), 100.0}}) {
-    for (const char* name : {"b", "c", "own_fixed"}) {
-      for (const arkproj::Solver solver : kSolvers) {
-        VectorCounts counts;
-        Options options = options_for(name, opaque(model));
-        options.solver = solver;
-        Simulation run(opaque(model), Fixed{h}, options, opaque_maker(Reductions::kFused, counts));
-        run.step();
-        const long before = counts.reductions - run.summary().iterations;
-        run.step(200);
-        EXPECT_LE(counts.reductions - before, 2L * 200 + run.summary().iterations) << name;
-        EXPECT_GT(run.summary().iterations, 150);
-      }
-    }
-  }
-}
-
-long state_vectors(const Model& model, Options options, bool with_metric = false) {
-  VectorCounts counts;
-  Simulation run(opaque(model), Fixed{0.05}, unprojected(),
-                 opaque_maker(Reductions::kFused, counts));
-  run.step();
-  run.projector.detach();
-  const Vector ones(N_VClone(run.y));
-  const Vector zeros(N_VClone(run.y));
-  N_VConst(1, ones);
-  N_VConst(0, zeros);
-  if (with_metric) options.weights = ones;
-  if (with_metric) options.fixed_components = zeros;
-  const long before = counts.live;
-  run.projector.set_options(options);
-  run.projector.attach(arkproj::Stepper::kErkStep, run.erk, run.t, run.y);
-  run.evolve(0.97);
-  return counts.live - before;
-}
-
-TEST(Cost, AFixedDirectionKeepsAtMostSixVectorsBesideTheGradients) {
-  for (const Model& model : {kepler({1}), solar_system()}) {
-    for (const char* name : {"b", "c", "own_fixed"}) {
-      for (const arkproj::Solver solver : kSolvers) {
-        Options options = options_for(name, opaque(model));
-        options.solver = solver;
-        EXPECT_EQ(state_vectors(model, options), model.invariants.count + 3);
-        EXPECT_EQ(state_vectors(model, options, true), model.invariants.count + 6);
-      }
-    }
-  }
 }
 
 TEST(AnyVector, AManyVectorAgreesWithASerialOne) {

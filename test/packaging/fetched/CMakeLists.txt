@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(app LANGUAGES C CXX)
+project(app LANGUAGES C)
 add_executable(app ${EXAMPLES}/kepler_minimal.c)
 
 include(FetchContent)

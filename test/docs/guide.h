@@ -1,0 +1,17 @@
+#ifndef TEST_DOCS_GUIDE_H_
+#define TEST_DOCS_GUIDE_H_
+
+#include <arkode_projection/arkode_projection.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+int guide_attach(N_Vector y, SUNContext context);
+int guide_symmetric_with_kick(N_Vector y, SUNContext context);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* TEST_DOCS_GUIDE_H_ */
