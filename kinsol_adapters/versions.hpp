@@ -26,6 +26,8 @@ inline Context make_context() {
 inline void silence([[maybe_unused]] void* kinsol, [[maybe_unused]] SUNContext context) {
 #if SUNDIALS_VERSION_MAJOR >= 7
   SUNContext_ClearErrHandlers(context);
+  // A logger allocates for each of KINSOL's progress lines, even if it writes none of them.
+  SUNContext_SetLogger(context, nullptr);
 #else
   KINSetErrFile(kinsol, nullptr);
 #endif

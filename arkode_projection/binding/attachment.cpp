@@ -33,6 +33,9 @@ Attachment::Attachment(Integrator integrator, std::unique_ptr<Engine> engine, Re
   // After an interpolated output, a running integrator is ahead of the application.
   require(t0 == now || integrator_.step_count() > 0, "t0 is ", t0,
           ", but the integrator starts at ", now);
+  require(integrator_.stepper() != Stepper::kForcingStep || options.post_step,
+          "ForcingStep's second stepper would go on from the unprojected state; set a post-step "
+          "function that calls SUNStepper_Reset on it");
   if (!Integrator::kReusesLastStage && integrator_.stepper() == Stepper::kArkStep &&
       !options.keep_interpolant) {
     protect_stiff_run();

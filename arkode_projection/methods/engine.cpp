@@ -109,7 +109,7 @@ void Engine::adopt_start(double t) {
   values_ = manifold_.values();
   manifold_.tolerance().forget_noise();
   guard_.restart();
-  first_step_ = true;
+  steps_since_start_ = 0;
   noisy_steps_ = 0;
 }
 
@@ -121,8 +121,8 @@ void Engine::continue_from(const Engine& other) {
 
 void Engine::load_error_weights(StepOrigin& origin) {
   N_Vector weights = space_->scratch();
-  // Explicit fixed-step runs fill the weights with a placeholder.
-  require(origin.error_weights(weights) && (!first_step_ || N_VMaxNorm(weights) > 1e-300),
+  // Explicit fixed-step runs fill the weights with a placeholder, from the first or second step on.
+  require(origin.error_weights(weights) && (steps_since_start_ > 1 || N_VMaxNorm(weights) > 1e-300),
           "the metric asks for ARKODE's error weights, but this fixed-step run has none; set "
           "weights of your own");
   space_->copy(weights, metric_.mobility());
@@ -136,7 +136,7 @@ bool Engine::prepare_step(double t, double h, N_Vector y, StepOrigin& origin) {
          "the step size with SetFixedStep");
   }
   if (metric_.follows_error_weights()) load_error_weights(origin);
-  if (first_step_ && enforces_ && probe_.advisable(y, manifold_.tolerance())) {
+  if (steps_since_start_ == 0 && enforces_ && probe_.advisable(y, manifold_.tolerance())) {
     probe_.run(t, y, manifold_.tolerance());
   }
   forget_last_step();
@@ -182,7 +182,7 @@ void Engine::adopt_step(double t, N_Vector y) {
 
   std::swap(state_, candidate_);
   time_ = t;
-  first_step_ = false;
+  ++steps_since_start_;
   for (std::size_t m = 0; m < values.size(); ++m) values_[m] = values[m];
   if (outcome_.corrected) {
     method_->get_multipliers(multipliers_.data());

@@ -75,7 +75,7 @@ class Engine {
   Vector candidate_;
   std::vector<double> targets_, values_, multipliers_;
   Outcome outcome_;
-  bool first_step_ = true;
+  long steps_since_start_ = 0;
   long noisy_steps_ = 0;
 };
 

@@ -110,7 +110,7 @@ class Schrodinger {
   static double square(Value w) { return w.real() * w.real() + w.imag() * w.imag(); }
 
   Vector make_vector(SUNContext context) const {
-    const auto length = static_cast<sunindextype>(2 * local_);
+    [[maybe_unused]] const auto length = static_cast<sunindextype>(2 * local_);
     if (layout_ == Layout::kOpenMp) {
 #ifdef ARKPROJ_HAVE_OPENMP
       return Vector(N_VNew_OpenMP(length, threads_, context));

@@ -37,8 +37,9 @@ Complex stability_function(ARKodeButcherTable table, double h) {
 
 // The application's own Evolve call, for 40 steps of 0.25.
 template <class Evolve>
-State projected_circle(Stepper stepper, void* memory, N_Vector y, Evolve evolve) {
-  Projector projector(circle().invariants, y->sunctx);
+State projected_circle(Stepper stepper, void* memory, N_Vector y, Evolve evolve,
+                       const arkproj::Options& options = {}) {
+  Projector projector(circle().invariants, y->sunctx, options);
   projector.attach(stepper, memory, 0, y);
   double t = 0;
   for (int step = 0; step < 40; ++step) EXPECT_EQ(evolve(memory, 100, y, &t, ARK_ONE_STEP), 0);
@@ -104,16 +105,20 @@ arkproj::RhsFn rotation(double first, double second) {
 }
 
 TEST(Steppers, AnAdaptiveImexRunIsProjected) {
-  const Context context;
-  const Vector y = examples::serial_vector({1, 0}, context);
-  const ArkStep ark(rotation(1, 0), rotation(0, 1), y, context);
-  ARK(SStolerances)(ark, 1e-6, 1e-6);
-  Projector projector(circle().invariants, context);
-  projector.attach(Stepper::kArkStep, ark, 0, y);
-  double t = 0;
-  projector.evolve(20, y, t);
-  EXPECT_NEAR(N_VDotProd(y, y), 1, 1e-15);
-  EXPECT_LT(distance(elements(y), on_circle(20)), 1e-4);
+  const auto run = [](const arkproj::Options& options) {
+    const Context context;
+    const Vector y = examples::serial_vector({1, 0}, context);
+    const ArkStep ark(rotation(1, 0), rotation(0, 1), y, context);
+    ARK(SStolerances)(ark, 1e-6, 1e-6);
+    Projector projector(circle().invariants, context, options);
+    projector.attach(Stepper::kArkStep, ark, 0, y);
+    double t = 0;
+    projector.evolve(20, y, t);
+    return elements(y);
+  };
+  const State projected = run({});
+  EXPECT_NEAR(std::hypot(projected[0], projected[1]), 1, 1e-15);
+  EXPECT_LT(distance(projected, on_circle(20)), 1.5 * distance(run(unprojected()), on_circle(20)));
 }
 
 // Robertson's kinetics, with the predictor that leans on the interpolant. Returns the steps taken.
@@ -249,9 +254,22 @@ TEST(Steppers, SplittingAndForcingStepsAreProjected) {
     void* outer = split ? SplittingStepCreate(parts.data(), 2, 0, y, context)
                         : ForcingStepCreate(parts[0], parts[1], 0, y, context);
     ARKodeSetFixedStep(outer, 0.25);
-    EXPECT_LT(distance(projected_circle(stepper, outer, y, ARKodeEvolve),
-                       split ? projected_symplectic_euler() : on_circle(10)),
-              split ? 1e-12 : 0.2);
+    arkproj::Options options;
+    if (!split) {
+      EXPECT_TRUE(fails_with(ARKPROJ_ILL_INPUT, "SUNStepper_Reset",
+                             [&] { projected_circle(stepper, outer, y, ARKodeEvolve); }));
+      options.post_step = [&](double t, N_Vector z) { return SUNStepper_Reset(parts[1], t, z); };
+    }
+    // The forcing holds y' at its value at the start, and x follows that line exactly.
+    State forced{1, 0};
+    for (int step = 0; step < 40; ++step) {
+      const State next{forced[0] - 0.25 * (forced[1] + 0.125 * forced[0]),
+                       forced[1] + 0.25 * forced[0]};
+      forced = on_circle(std::atan2(next[1], next[0]));
+    }
+    EXPECT_LT(distance(projected_circle(stepper, outer, y, ARKodeEvolve, options),
+                       split ? projected_symplectic_euler() : forced),
+              1e-12);
     ARKodeFree(&outer);
     for (SUNStepper& part : parts) SUNStepper_Destroy(&part);
   }

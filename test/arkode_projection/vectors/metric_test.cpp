@@ -101,7 +101,7 @@ TEST(Metric, PlaceholderErrorWeightsAreRefused) {
   Options options;
   options.use_error_weights = true;
   EXPECT_TRUE(fails_with(ARKPROJ_ILL_INPUT, "has none",
-                         [&] { Simulation(circle(), Fixed{0.1}, options).step(); }));
+                         [&] { Simulation(circle(), Fixed{0.1}, options).step(2); }));
 }
 
 }  // namespace
