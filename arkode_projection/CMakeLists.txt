@@ -4,6 +4,7 @@ target_sources(arkode_projection PRIVATE
   binding/hook_table.cpp
   binding/integrator.cpp
   binding/last_stage.cpp
+  binding/root_echo.cpp
   binding/settings_reader.cpp
   interface/c_options.cpp
   interface/c_results.cpp

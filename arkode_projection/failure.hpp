@@ -2,6 +2,7 @@
 #pragma once
 
 #include <exception>
+#include <iomanip>
 #include <locale>
 #include <new>
 #include <sstream>
@@ -18,6 +19,9 @@ std::string join(const Parts&... parts) {
   (text << ... << parts);
   return text.str();
 }
+
+// With enough digits to tell the ends of a short step apart.
+inline std::string time_text(double t) { return join(std::setprecision(14), t); }
 
 template <class... Parts>
 [[noreturn, gnu::cold, gnu::noinline]] void fail(int flag, Parts... parts) {

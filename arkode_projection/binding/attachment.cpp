@@ -91,6 +91,12 @@ void Attachment::restart(double t, std::unique_ptr<Engine> successor) {
   note_restart();
 }
 
+void Attachment::reset(double t) {
+  root_echo_.prepare_reset(t, integrator(), reader_);
+  integrator_.reset(t, engine_->candidate());
+  restart(t);
+}
+
 void Attachment::continue_with(std::unique_ptr<Engine> successor) {
   successor->prepare_continuation(engine_->time(), engine_->state(), engine_->targets());
   successor->adopt_start(engine_->time());
@@ -143,7 +149,10 @@ int Attachment::take_steps(double tout, N_Vector yout, double& tret, int itask,
   // The application's right-hand side may throw through ARKODE.
   const ScopedValue scope(failure_, &failure);
   const ScopedValue mark(marked_in_this_call_, std::optional<bool>());
-  const int flag = integrator_.evolve(tout, yout, tret, itask);
+  int flag = 0;
+  do {
+    flag = integrator_.evolve(tout, yout, tret, itask);
+  } while (flag == ARK_ROOT_RETURN && !failure && root_echo_.is_echo(tret, integrator_, reader_));
   if (failure) {
     rewind(failure->settings, engine_->time() + failure->h);
   } else if (flag < 0 && (integrator_.current_time() != engine_->time() ||
@@ -260,8 +269,8 @@ int Attachment::handle_failure(double t, N_Vector y, const Error& error) {
       cause = reset.what();
     }
   }
-  const Error described(flag,
-                        join("in the step from t = ", engine_->time(), " to ", t, ": ", cause));
+  const Error described(flag, join("in the step from t = ", time_text(engine_->time()), " to ",
+                                   time_text(t), ": ", cause));
   if (failure_ == nullptr || N_VGetLength(y) != engine_->length()) {
     record_.message = described.what();
     // This also makes ARKODE's tret the last good time.

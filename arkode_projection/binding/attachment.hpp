@@ -5,6 +5,7 @@
 #include <string>
 
 #include "arkode_projection/binding/hook_table.hpp"
+#include "arkode_projection/binding/root_echo.hpp"
 #include "arkode_projection/binding/settings_reader.hpp"
 #include "arkode_projection/error.hpp"
 #include "arkode_projection/methods/engine.hpp"
@@ -43,6 +44,9 @@ class Attachment final : private HookTarget, private StepOrigin {
   // Throws if the integrator was reset or resized directly.
   void require_in_step();
   void set_stop_time(double t);
+  RootEcho& root_echo() { return root_echo_; }
+  // The engine has a start at t prepared; moves the integrator there.
+  void reset(double t);
 
   // The engine, or its successor, has a start prepared, at which the integrator now stands.
   void restart(double t, std::unique_ptr<Engine> successor = nullptr);
@@ -75,6 +79,7 @@ class Attachment final : private HookTarget, private StepOrigin {
   std::unique_ptr<Engine> engine_;
   Record& record_;
   SettingsReader reader_;
+  RootEcho root_echo_;
   bool displaced_ = false;
   bool in_hook_ = false;
 

@@ -13,8 +13,16 @@ void project_output(Engine& engine, double t, N_Vector y) {
   try {
     engine.project_output(t, y);
   } catch (const Error& error) {
-    fail(error.flag(), "in the output at t = ", t, ": ", error.what());
+    fail(error.flag(), "in the output at t = ", time_text(t), ": ", error.what());
   }
+}
+
+void project_root(Attachment& attachment, double t, N_Vector y) {
+  Engine& engine = attachment.engine();
+  project_output(engine, t, y);
+  const double shift = engine.relative_shift(
+      y, [&](N_Vector unprojected) { attachment.integrator().interpolate(t, unprojected); });
+  attachment.root_echo().note_root(t, engine.time() - engine.previous_time(), shift);
 }
 
 int step_with_retries(Attachment& attachment, Summary& summary, int max_retries, double tout,
@@ -73,7 +81,9 @@ int evolve(Attachment& attachment, Summary& summary, int max_retries, double tou
     require(!std::isnan(tout), "tout is NaN");
     attachment.require_in_step();
     const int flag = step_with_retries(attachment, summary, max_retries, tout, yout, tret, itask);
-    if (tret != engine.time()) {
+    if (tret != engine.time() && flag == ARK_ROOT_RETURN) {
+      project_root(attachment, tret, yout);
+    } else if (tret != engine.time()) {
       project_output(engine, tret, yout);
     } else if (itask != ARK_ONE_STEP || flag != ARK_SUCCESS) {
       N_VScale(1, engine.state(), yout);

@@ -137,6 +137,8 @@ bool Integrator::error_weights(N_Vector weights) const {
          CALL(GetErrWeights, weights) == ARK_SUCCESS;
 }
 
+void Integrator::root_info(int* directions) const { CALL(GetRootInfo, directions); }
+
 Integrator::Tables Integrator::tables() const {
   Tables tables;
   if (stepper_ == Stepper::kErkStep) {

@@ -61,6 +61,7 @@ class Integrator {
   long adaptivity_count() const;
   void* user_data() const;
   bool error_weights(N_Vector weights) const;
+  void root_info(int* directions) const;
   // Null where the stepper has none, or has not chosen yet.
   Tables tables() const;
   int slow_stage_count() const;

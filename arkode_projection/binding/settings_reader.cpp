@@ -38,6 +38,7 @@ IntegratorSettings SettingsReader::read(const Integrator& integrator) {
   settings.restarting = find(text_, "initsetup").value_or(0) != 0;
   settings.implicit = find(text_, "ARKStep: user_implicit").value_or(0) != 0;
   settings.max_steps = static_cast<long>(find(text_, "mxstep").value_or(0));
+  settings.root_count = static_cast<std::size_t>(find(text_, "ark_nrtfn").value_or(0));
   if (find(text_, "tstopset").value_or(0) != 0) settings.stop_time = find(text_, "tstop");
   settings.step_size = find(text_, "h");
   if (const auto degree = find(text_, "arkode_interp (Hermite): degree")) {

@@ -12,6 +12,7 @@ struct IntegratorSettings {
   bool fixed_step = true;
   bool restarting = false;  // the step in progress is the first since a start, reset or resize
   bool implicit = false;    // for ARKStep
+  std::size_t root_count = 0;
   long max_steps = 0;
   // These two have 15 or 16 digits.
   std::optional<double> stop_time;

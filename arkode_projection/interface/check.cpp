@@ -149,7 +149,7 @@ class Checker {
   }
 
   void compare_gradients(N_Vector v, double step) {
-    if (invariants_.uses_differences()) return;
+    if (invariants_.differences() != nullptr) return;
     apply_gradients(v);
     differentiate(v, 0, step);
     for (int m = 0; m < invariants_.count(); ++m) {

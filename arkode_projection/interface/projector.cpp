@@ -128,8 +128,7 @@ void Projector::reset(sunrealtype t, N_Vector y, Targets targets) {
     Engine& engine = attachment.engine();
     const bool keep = targets == Targets::kKeep;
     const bool moved = engine.prepare_start(t, y, keep ? &engine.targets() : nullptr);
-    attachment.integrator().reset(t, engine.candidate());
-    attachment.restart(t);
+    attachment.reset(t);
     if (moved) N_VScale(1, engine.state(), y);
     if (!keep) self.options.forget_targets();
   });

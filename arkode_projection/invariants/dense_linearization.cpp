@@ -8,8 +8,6 @@ namespace arkproj {
 namespace {
 
 constexpr double kDependent = GramInverse::kDependent;
-// Below this squared sine between gradients, a fixed direction may miss the manifold.
-constexpr double kNearlyDependent = 1e-2;
 // Tolerances allowed to an invariant that is left out, for being noise or for being dependent.
 constexpr double kNoiseSlack = 8;
 constexpr double kDependentSlack = 200;
@@ -114,7 +112,7 @@ double DenseLinearization::excess(const double* defects, const Tolerance& tolera
 
 bool DenseLinearization::degenerate() const {
   for (int m = 0; m < count_; ++m) {
-    if (!gram_inverse_.chosen(m) || gram_inverse_.pivot(m) < kNearlyDependent * diagonal(m)) {
+    if (!gram_inverse_.chosen(m) || gram_inverse_.pivot(m) < Independence::kFirm * diagonal(m)) {
       return true;
     }
   }

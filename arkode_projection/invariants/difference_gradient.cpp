@@ -30,12 +30,20 @@ void DifferenceGradient::evaluate(double t, N_Vector y, N_Vector* gradients) {
   N_Vector point = space_.scratch();
   space_.copy(y, point);
   invariants_.values(t, point, centre_.data());
-  for (int m = 0; m < invariants_.count(); ++m) noise_[m] = 2 * kEpsilon * std::abs(centre_[m]);
+  const bool fine = hidden_noise_ != nullptr;
+  for (int m = 0; m < invariants_.count(); ++m) {
+    noise_[m] = 2 * kEpsilon * std::abs(centre_[m]) + (fine ? (*hidden_noise_)[m] : 0);
+  }
   for (sunindextype i = 0; i < space_.length(); ++i) estimate(t, i, gradients);
 
   const double size = N_VMaxNorm(point);
-  const double largest_step = kRelativeStep * (size > 0 ? size : 1);
+  const double largest_step = kRelativeStep * (size > (fine ? 1 : 0) ? size : 1);
+  length_ = round_off_ = 0;
   for (sunindextype i = 0; i < space_.length(); ++i) enlarge(t, i, largest_step, gradients);
+}
+
+double DifferenceGradient::relative_noise() const {
+  return round_off_ < length_ ? round_off_ / length_ : 1;
 }
 
 bool DifferenceGradient::try_values(double t, sunindextype i, double shift,
@@ -112,6 +120,7 @@ void DifferenceGradient::enlarge(double t, sunindextype i, double largest_step,
   }
   const auto entry = [&](int m) -> double& { return N_VGetArrayPointer(gradients[m])[i]; };
   const auto open = [&](int m) { return uncertainty_[m] > kResolution * std::abs(entry(m)); };
+  double first_uncertainty = uncertainty_[0];
 
   while (step < 0.1 * largest_step) {
     bool any_open = false;
@@ -122,15 +131,19 @@ void DifferenceGradient::enlarge(double t, sunindextype i, double largest_step,
       if (!open(m)) continue;
       // A value outside the last one's error bar is truncation: the last one stands.
       const bool consistent = std::abs(slope_[m] - entry(m)) <= 4 * uncertainty_[m];
+      const double uncertainty = 2 * (noise_[m] + 2 * kEpsilon * std::abs(far_[m])) / step;
+      if (consistent && uncertainty >= uncertainty_[m]) continue;
       if (consistent) entry(m) = slope_[m];
-      const double noise = noise_[m] + 2 * kEpsilon * std::abs(far_[m]);
-      uncertainty_[m] = consistent ? 2 * noise / step : 0;
+      if (consistent && m == 0) first_uncertainty = uncertainty;
+      uncertainty_[m] = consistent ? uncertainty : 0;
     }
   }
   // An entry that is all noise would push the state off a plane of symmetry.
   for (int m = 0; m < count; ++m) {
     if (std::abs(entry(m)) <= uncertainty_[m]) entry(m) = 0;
   }
+  length_ = std::max(length_, std::abs(entry(0)));
+  round_off_ = std::max(round_off_, first_uncertainty);
 }
 
 }  // namespace arkproj

@@ -16,6 +16,11 @@ class DifferenceGradient {
   DifferenceGradient(InvariantSet& invariants, VectorSpace& space);
 
   void evaluate(double t, N_Vector y, N_Vector* gradients);
+  // For methods that the gradient drives. Near a critical point the increments may then exceed the
+  // state's size. `hidden_noise`, per invariant, must outlive this.
+  void resolve_finely(const std::vector<double>& hidden_noise) { hidden_noise_ = &hidden_noise; }
+  // The last gradient's round-off over its length, for the first invariant.
+  double relative_noise() const;
 
  private:
   bool try_values(double t, sunindextype i, double shift, std::vector<double>& values);
@@ -25,6 +30,9 @@ class DifferenceGradient {
 
   InvariantSet& invariants_;
   VectorSpace& space_;
+  const std::vector<double>* hidden_noise_ = nullptr;
+  double length_ = 0;
+  double round_off_ = 0;
   std::vector<double> centre_, near_, far_;
   std::vector<double> slope_, bend_;  // results of differentiate
   std::vector<double> noise_;         // of each invariant's value

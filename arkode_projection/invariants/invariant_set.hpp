@@ -18,7 +18,8 @@ class InvariantSet {
   int count() const { return invariants_.count; }
   // Null unless the gradients come as a sparse matrix.
   SUNMatrix sparse_model() const { return invariants_.sparse_gradients.model; }
-  bool uses_differences() const { return differences_ != nullptr; }
+  // Null if the user gives the gradients.
+  DifferenceGradient* differences() const { return differences_.get(); }
 
   void values(double t, N_Vector y, double* values) {
     ++summary_.invariant_evals;

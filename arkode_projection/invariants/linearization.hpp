@@ -11,6 +11,8 @@ namespace arkproj {
 // Which nearly dependent invariants take part in a solve. The values bound the squared sine of the
 // angle between a gradient and the span of the others.
 struct Independence {
+  // Below this, a fixed direction may miss the manifold.
+  static constexpr double kFirm = 1e-2;
   // Below this, a direction that is not the current gradient may point anywhere.
   static constexpr double kClear = 1e-6;
   // Below this, the Gram matrix cannot tell the angle from zero.

@@ -13,7 +13,7 @@ struct Problem {
   VectorSpace& space;
   Consensus& consensus;
   InvariantSet& invariants;
-  const Metric& metric;
+  Metric& metric;
   Summary& summary;
   SUNContext context;
 

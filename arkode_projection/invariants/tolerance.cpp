@@ -48,6 +48,9 @@ bool Tolerance::raise_noise(int m, double noise) {
   return true;
 }
 
-void Tolerance::forget_noise() { std::fill(noise_.begin(), noise_.end(), 0.0); }
+void Tolerance::forget_noise(const double* targets) {
+  std::fill(noise_.begin(), noise_.end(), 0.0);
+  update(targets, sensitivities_.data());
+}
 
 }  // namespace arkproj

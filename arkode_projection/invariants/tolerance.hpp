@@ -45,7 +45,8 @@ class Tolerance {
 
   // Records round-off that the scale does not explain. Returns whether it matters.
   bool raise_noise(int m, double noise);
-  void forget_noise();
+  void forget_noise(const double* targets);
+  const std::vector<double>& noise() const { return noise_; }
   void copy_noise(const Tolerance& other) { noise_ = other.noise_; }
 
  private:

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "arkode_projection/failure.hpp"
 #include "arkode_projection/methods/method_rules.hpp"
@@ -11,11 +12,16 @@ namespace {
 
 constexpr int kFirstLooks = 8;
 constexpr int kSamplingInterval = 32;
-// One coarse step can look wrong; this many in a row cannot.
-constexpr int kStrikes = 4;
-// Multiples of what the integrator's tolerances allow: suspicious, and beyond doubt.
+// The evidence of consecutive steps adds up. One coarse step can look wrong; four in a row cannot.
+constexpr int kConviction = 48;
+constexpr int kStrong = 12;
+// An implicit step can miss its tolerances by far while its Jacobian is stale.
+constexpr int kWeak = 1;
+// A suspicious multiple of what the integrator's tolerances allow.
 constexpr double kSuspiciousError = 15;
-constexpr double kCertainError = 1e4;
+// Defects below this many tolerances are round-off.
+constexpr double kRoundOff = 1e3;
+constexpr double kNever = std::numeric_limits<double>::infinity();
 
 }  // namespace
 
@@ -26,7 +32,7 @@ ConservationGuard::ConservationGuard(Problem problem, Manifold& manifold, const 
       trusts_predictor_(!replaces_increment(options)) {
   if (!enabled_) return;
   for (auto* array : {&slope_, &motion_, &allowance_, &curvature_}) array->resize(problem.count());
-  strikes_.resize(problem.count());
+  evidence_.resize(problem.count());
   restart();
 }
 
@@ -34,7 +40,8 @@ void ConservationGuard::restart() {
   steps_until_look_ = 0;
   looks_in_a_row_ = kFirstLooks;
   recent_error_ = 0;
-  std::fill(strikes_.begin(), strikes_.end(), 0);
+  allowed_error_ = kNever;
+  std::fill(evidence_.begin(), evidence_.end(), 0);
   std::fill(curvature_.begin(), curvature_.end(), 0.0);
 }
 
@@ -68,10 +75,16 @@ void ConservationGuard::look(const Step& step, double error, N_Vector work) {
   const double least_share = order > 0 ? 1e-4 : 0.05;
 
   bool any = false;
+  allowed_error_ = kNever;
   for (int m = 0; m < problem_.count(); ++m) {
-    strikes_[m] = suspicious(step, m, curvature_limit, least_share) ? strikes_[m] + 1 : 0;
-    any = any || strikes_[m] > 0;
-    if (strikes_[m] < kStrikes) continue;
+    if (has_allowance_ && step.origin->adaptive()) {
+      const double allowed = allowance_[m] * manifold_.tolerance().inverse(m);
+      allowed_error_ = std::min(allowed_error_, std::max(allowed, kRoundOff));
+    }
+    const int found = weigh(step, m, curvature_limit, least_share);
+    evidence_[m] = found > 0 ? evidence_[m] + found : 0;
+    any = any || evidence_[m] > 0;
+    if (evidence_[m] < kConviction) continue;
     fail(ARKPROJ_NOT_CONSERVED, "the ODE does not conserve invariant ", m,
          ": one step changed it by ", manifold_.defects()[m],
          ", far more than the step's error explains. Check its formula with ARKProjCheck, or "
@@ -81,21 +94,23 @@ void ConservationGuard::look(const Step& step, double error, N_Vector work) {
   steps_until_look_ = any || looks_in_a_row_ > 0 ? 0 : kSamplingInterval;
 }
 
-bool ConservationGuard::suspicious(const Step& step, int m, double curvature_limit,
-                                   double least_share) {
+int ConservationGuard::weigh(const Step& step, int m, double curvature_limit, double least_share) {
   const double change = manifold_.values()[m] - step.values_at_x[m];
   const double defect = std::abs(change);
   // The memory bridges the steps at which the curvature term changes sign.
-  curvature_[m] = std::max(std::abs(change - slope_[m]), strikes_[m] > 0 ? 0.7 * curvature_[m] : 0);
-  if (defect <= 1e3 * manifold_.tolerance()[m]) return false;
-  if (has_allowance_ && defect <= allowance_[m]) return false;
-  if (has_allowance_ && step.origin->adaptive()) {
-    // A root-mean-square norm lets one component exceed its tolerance by this factor.
-    const double allowed = allowance_[m] * std::sqrt(static_cast<double>(problem_.space.length()));
-    if (defect > kCertainError * allowed) strikes_[m] = kStrikes;
-    if (defect > kSuspiciousError * allowed) return true;
-  }
-  return defect > curvature_limit * curvature_[m] && defect > least_share * motion_[m];
+  curvature_[m] =
+      std::max(std::abs(change - slope_[m]), evidence_[m] > 0 ? 0.7 * curvature_[m] : 0);
+  if (defect <= kRoundOff * manifold_.tolerance()[m]) return 0;
+  // The step's end time is rounded too, which an invariant that depends on t feels.
+  if (defect * std::abs(step.h) <= 8 * kEpsilon * std::abs(step.end) * motion_[m]) return 0;
+  if (has_allowance_ && defect <= allowance_[m]) return 0;
+  if (defect > curvature_limit * curvature_[m] && defect > least_share * motion_[m]) return kStrong;
+  if (!has_allowance_ || !step.origin->adaptive()) return 0;
+
+  // A root-mean-square norm lets one component exceed its tolerance by this factor.
+  const double allowed = allowance_[m] * std::sqrt(static_cast<double>(problem_.space.length()));
+  if (defect <= kSuspiciousError * allowed) return 0;
+  return step.origin->implicit() && defect < 0.3 * curvature_[m] ? kWeak : kStrong;
 }
 
 }  // namespace arkproj

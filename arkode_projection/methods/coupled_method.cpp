@@ -47,7 +47,11 @@ CoupledMethod::CoupledMethod(Problem problem, Manifold& manifold, ConservationGu
       system_(problem, *equation_, *increment_),
       solver_(make_solver(system_, problem, options)),
       before_repair_(problem.space.make()),
-      no_defects_(problem.count(), 0.0) {}
+      no_defects_(problem.count(), 0.0) {
+  if (method_ != Method::kGeneral && method_ != Method::kOperator) return;
+  driving_differences_ = problem.invariants.differences();
+  if (driving_differences_) driving_differences_->resolve_finely(manifold.tolerance().noise());
+}
 
 Outcome CoupledMethod::advance(const Step& step, N_Vector z) {
   VectorSpace& space = problem_.space;
@@ -100,8 +104,13 @@ Outcome CoupledMethod::advance_from(const Step& step, N_Vector guess, N_Vector z
                                      manifold_.tolerance(), Independence::kClear);
   }
   increment_->begin(step, guess);
-  solve(step, guess, z, outcome);
-  if (own_increment_ && admit_weak_invariants()) solve(step, guess, z, outcome);
+  try {
+    solve(step, guess, z, outcome);
+    if (own_increment_ && admit_weak_invariants()) solve(step, guess, z, outcome);
+  } catch (const Error& error) {
+    if (!error.recoverable() || !drop_weak_invariants()) throw;
+    solve(step, guess, z, outcome);
+  }
   if (method_ != Method::kNone) meet_goal(step, z, outcome);
   outcome.corrected = true;
   outcome.squared_correction = squared_distance(problem_, z, step.y);
@@ -136,6 +145,7 @@ void CoupledMethod::solve(const Step& step, N_Vector guess, N_Vector z, Outcome&
     if (equation_->multiplier_count() > 0) tolerance += std::min(shift, most);
     noise_ += std::min(16 * shift, 1e-3 * move_size_);
   }
+  if (driving_differences_) noise_ += 4 * driving_differences_->relative_noise() * move_size_;
   system_.begin(step, guess, z, tolerance, noise_);
 
   const kinsol_adapters::Result result = system_.solve_with(solver_, problem_.summary);
@@ -158,6 +168,14 @@ bool CoupledMethod::admit_weak_invariants() {
   if (before == 0) return false;
   manifold_.factor(Independence::kClear);
   return left_out() < before;
+}
+
+// Leaves the nearly dependent invariants to meet_goal. Returns whether there are any.
+bool CoupledMethod::drop_weak_invariants() {
+  Linearization& linearization = manifold_.linearization();
+  if (equation_->multiplier_count() < 2 || !linearization.degenerate()) return false;
+  linearization.factor(no_defects_.data(), manifold_.tolerance(), Independence::kFirm);
+  return true;
 }
 
 // What a solve leaves of the defects is removed, if it is noise or due to dependent invariants.

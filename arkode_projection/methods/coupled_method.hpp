@@ -28,6 +28,7 @@ class CoupledMethod final : public StepMethod {
   void linearize(const Step& step, N_Vector guess, N_Vector work);
   void solve(const Step& step, N_Vector guess, N_Vector z, Outcome& outcome);
   bool admit_weak_invariants();
+  bool drop_weak_invariants();
   void meet_goal(const Step& step, N_Vector z, Outcome& outcome);
 
   Problem problem_;
@@ -42,6 +43,8 @@ class CoupledMethod final : public StepMethod {
   std::unique_ptr<StepEquation> equation_;
   CoupledSystem system_;
   kinsol_adapters::Solver solver_;
+  // Set if difference gradients make the whole step, and not just a correction.
+  DifferenceGradient* driving_differences_ = nullptr;
   Vector before_repair_;
   std::vector<double> no_defects_;
   double start_size_ = 0;

@@ -22,6 +22,7 @@ class DirectionField {
   void update_end(const Step& step, N_Vector z);
   void update(const Step& step, N_Vector z);
 
+  bool is_users() const { return std::holds_alternative<UserDirection>(choice_); }
   GradientMatrix& matrix() { return *current_; }
   // G(x) and G(z), for direction d.
   GradientMatrix& start() { return *start_; }

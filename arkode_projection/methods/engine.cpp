@@ -107,7 +107,7 @@ void Engine::adopt_start(double t) {
   time_ = previous_time_ = t;
   targets_ = manifold_.goal();
   values_ = manifold_.values();
-  manifold_.tolerance().forget_noise();
+  manifold_.tolerance().forget_noise(targets_.data());
   guard_.restart();
   steps_since_start_ = 0;
   noisy_steps_ = 0;

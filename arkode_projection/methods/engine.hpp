@@ -35,6 +35,15 @@ class Engine {
   // Projects a state that was interpolated at a time within the last step.
   void project_output(double t, N_Vector y);
 
+  // The distance of y from the state that `write` gives, over the distance that the last step
+  // covered.
+  template <class Write>
+  double relative_shift(N_Vector y, Write write) {
+    write(space_->scratch());
+    const double shift = squared_distance(problem_, y, space_->scratch());
+    return std::sqrt(shift / squared_distance(problem_, state_, candidate_));
+  }
+
   double time() const { return time_; }
   double previous_time() const { return previous_time_; }
   N_Vector state() const { return state_; }

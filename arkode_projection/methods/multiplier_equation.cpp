@@ -76,12 +76,14 @@ void MultiplierEquation::measure_defects(const Step& step, N_Vector z) {
   }
 }
 
-void MultiplierEquation::add_multiplier_update(const Unknowns& f) {
+void MultiplierEquation::add_multiplier_update(const Unknowns& u, const Unknowns& f) {
   GradientMatrix& along =
       gram_suffices_ ? manifold_.linearization().gradients() : direction_.matrix();
   along.displace(f.z, update_.data(), f.z);
   for (int m = 0; m < problem_.count(); ++m) {
-    f.multipliers[m] = update_[m] * lengths_[m];
+    // An invariant that is left out has the equation lambda = 0, which keeps the system regular.
+    const bool takes_part = manifold_.linearization().weights()[m] > 0;
+    f.multipliers[m] = takes_part ? update_[m] * lengths_[m] : u.multipliers[m];
     update_[m] *= 0.5;
   }
   // The stages move with the start of a symmetric step; lagging behind doubles the iterations.
@@ -115,7 +117,7 @@ double MultiplierEquation::evaluate(const Step& step, const Unknowns& u, const U
     error = std::max(error, defect * linearization.weights()[m]);
   }
   linearization.solve(work_.data(), update_.data());
-  add_multiplier_update(f);
+  add_multiplier_update(u, f);
   return error;
 }
 

@@ -30,7 +30,7 @@ class MultiplierEquation final : public StepEquation {
   void symmetric_residual(const Step& step, const Unknowns& u, const Unknowns& f);
   void linear_residual(const Step& step, const Unknowns& u, const Unknowns& f);
   void measure_defects(const Step& step, N_Vector z);
-  void add_multiplier_update(const Unknowns& f);
+  void add_multiplier_update(const Unknowns& u, const Unknowns& f);
 
   bool symmetric_;
   // Whether G at the guess stands in for A in the update of lambda.

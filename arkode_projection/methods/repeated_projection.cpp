@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "arkode_projection/error.hpp"
 
@@ -26,16 +27,19 @@ const std::vector<double>& RepeatedProjection::run(double t, N_Vector z, Manifol
   manifold_.tolerance().copy_noise(level.tolerance());
   manifold_.measure(t, z);
   problem_.consensus.agree();
+  flattened_ = nudged_ = false;
+  double last_error = std::numeric_limits<double>::infinity();
   for (int pass = 0; pass < max_passes_; ++pass) {
     manifold_.linearize(t, z);
     if (manifold_.error() <= 1) return manifold_.values();
-    choose_invariants();
+    choose_invariants(manifold_.error() > 0.5 * std::exchange(last_error, manifold_.error()));
     const double before = manifold_.excess();
     if (before <= 1) return manifold_.values();
     const bool near_noise = before <= kStallSlack;
     const bool moved = descend(t, z, near_noise ? 1 : kMostHalvings);
-    if (manifold_.error() <= 1 || (near_noise && !moved)) return manifold_.values();
-    if (!moved) break;
+    if (manifold_.error() <= 1) return manifold_.values();
+    if ((!moved || pass == max_passes_ / 2) && flatten_metric()) continue;
+    if (!moved && (near_noise || !nudge(t, z))) break;
   }
   if (manifold_.excess() > kStallSlack) manifold_.fail_to_converge();
   return manifold_.values();
@@ -46,16 +50,42 @@ void RepeatedProjection::finish_step(double t, N_Vector z, Manifold& level) {
 }
 
 // A nearly dependent invariant waits for the others: until they are met, its own defect is mostly
-// their curvature, which a tiny pivot would turn into a long step.
-void RepeatedProjection::choose_invariants() {
+// their curvature, which a tiny pivot would turn into a long step. But if the passes have stalled,
+// the others are only handing its defect around.
+void RepeatedProjection::choose_invariants(bool stalled) {
   manifold_.factor(Independence::kClear);
   const double* weights = manifold_.linearization().weights();
   bool any_left_out = false;
   for (int m = 0; m < problem_.count(); ++m) {
-    if (std::abs(manifold_.defects()[m]) * weights[m] > 4) return;
+    if (!stalled && std::abs(manifold_.defects()[m]) * weights[m] > 4) return;
     any_left_out = any_left_out || weights[m] == 0;
   }
   if (any_left_out) manifold_.factor(Independence::kResolvable);
+}
+
+// The error weight of a component that passes zero can make gradients look parallel.
+bool RepeatedProjection::flatten_metric() {
+  return problem_.count() > 1 && manifold_.linearization().degenerate() &&
+         !std::exchange(flattened_, true) && problem_.metric.flatten();
+}
+
+// Midway between two close branches of the manifold, the gradients point to neither. The branches
+// are about the square root of the defect away, so a move of that size decides for one.
+bool RepeatedProjection::nudge(double t, N_Vector z) {
+  if (std::exchange(nudged_, true)) return false;
+  const int worst = manifold_.tolerance().worst(manifold_.defects());
+  const double relative = std::abs(manifold_.defects()[worst]) / manifold_.tolerance().scale(worst);
+  if (problem_.count() == 1 || problem_.metric.mobility() != nullptr || !(relative < 1e-6))
+    return false;
+  // Any direction will do that has nothing to do with the gradients.
+  N_Vector squares = problem_.space.scratch();
+  const double size = N_VMaxNorm(z);
+  if (!(size > 0)) return false;
+  N_VProd(z, z, squares);
+  problem_.space.add(1, z, std::sqrt(relative) / size, squares, z);
+  manifold_.measure(t, z);
+  problem_.consensus.agree();
+  return true;
 }
 
 // To the linearised manifold, in the metric. Unlike a norm of the defects, it needs no scaling.

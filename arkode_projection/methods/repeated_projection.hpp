@@ -19,14 +19,19 @@ class RepeatedProjection {
   void finish_step(double t, N_Vector z, Manifold& level);
 
  private:
-  void choose_invariants();
+  void choose_invariants(bool stalled);
   double squared_gap(std::vector<double>& multipliers);
+  // Two last resorts, each tried once a run. They return whether they changed anything.
+  bool flatten_metric();
+  bool nudge(double t, N_Vector z);
   bool descend(double t, N_Vector z, int attempts);
 
   Problem problem_;
   int max_passes_;
   Manifold manifold_;
   std::vector<double> step_, next_step_, values_before_;
+  bool flattened_ = false;
+  bool nudged_ = false;
 };
 
 }  // namespace arkproj

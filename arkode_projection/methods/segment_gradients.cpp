@@ -111,7 +111,7 @@ int AverageVectorField::first_violation(double slack) const {
 void AverageVectorField::evaluate(N_Vector z) {
   // No quadrature removes the error of difference gradients, so their remainder is added as
   // Gonzalez would.
-  const bool differences = problem_.invariants.uses_differences();
+  const bool differences = problem_.invariants.differences() != nullptr;
   const double slack = differences ? 1e5 : 1;
   set_end(z);
   integrate();

@@ -14,6 +14,15 @@ double invariant_error(const Problem& problem, Manifold& manifold, DiscreteGradi
   return std::abs(problem.consensus.total(partial)) * manifold.tolerance().inverse(0);
 }
 
+// The discrete gradient is taken at the step's end time. Where I depends on t, built-in directions
+// at other times would differ from it by O(h), and so change the length of the step.
+Step seen_by(const DirectionField& field, Step step) {
+  if (field.is_users()) return step;
+  step.start = step.end;
+  step.h = 0;
+  return step;
+}
+
 }  // namespace
 
 GeneralEquation::GeneralEquation(Parts parts, const Options& options)
@@ -34,7 +43,8 @@ GeneralEquation::GeneralEquation(Parts parts, const Options& options)
 
 void GeneralEquation::begin(const Step& step, N_Vector guess, bool /*measured*/) {
   GradientMatrix& at_guess = manifold_.linearization().gradients();
-  for (auto& field : fields_) field->begin(step, guess == step.y ? &at_guess : nullptr);
+  for (auto& field : fields_)
+    field->begin(seen_by(*field, step), guess == step.y ? &at_guess : nullptr);
   N_Vector gradient = move_;
   problem_.invariants.gradients(step.start, step.x, &gradient);
   problem_.consensus.check_finite(Role::kGradient, gradient);
@@ -45,7 +55,7 @@ void GeneralEquation::begin(const Step& step, N_Vector guess, bool /*measured*/)
 double GeneralEquation::evaluate(const Step& step, const Unknowns& u, const Unknowns& f) {
   VectorSpace& space = problem_.space;
   discrete_->evaluate(u.z);
-  for (auto& field : fields_) field->update(step, u.z);
+  for (auto& field : fields_) field->update(seen_by(*field, step), u.z);
   space.add(1, increment_.advance(step, step.x, u.z, u.stages, f.stages), -1, step.x, move_);
 
   N_Vector* discrete = discrete_->matrix().columns();

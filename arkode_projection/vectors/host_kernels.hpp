@@ -2,16 +2,17 @@
 // registers of any x86-64 or ARM machine without reordering them.
 #pragma once
 
-#include <Eigen/Core>
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <type_traits>
+#include <cstring>
 
 namespace arkproj::host {
 
 using Index = std::ptrdiff_t;
-using Pair = Eigen::Array2d;
+using Pair = double __attribute__((vector_size(2 * sizeof(double))));
+
+inline Pair abs(Pair x) { return Pair{std::abs(x[0]), std::abs(x[1])}; }
 
 template <std::size_t Count>
 using Columns = std::array<const double*, Count>;
@@ -19,25 +20,28 @@ using Columns = std::array<const double*, Count>;
 // Reads and writes two elements, or the odd one at the end of a range beside a zero.
 struct TwoLanes {
   Index i;
-  Pair load(const double* x) const { return Eigen::Map<const Pair>(x + i); }
-  void store(const Pair& value, double* z) const { Eigen::Map<Pair>(z + i) = value; }
+  Pair load(const double* x) const {
+    Pair value;
+    std::memcpy(&value, x + i, sizeof value);
+    return value;
+  }
+  void store(const Pair& value, double* z) const { std::memcpy(z + i, &value, sizeof value); }
 };
 
 struct OneLane {
   Index i;
-  Pair load(const double* x) const { return {x[i], 0.0}; }
+  Pair load(const double* x) const { return Pair{x[i], 0.0}; }
   void store(const Pair& value, double* z) const { z[i] = value[0]; }
 };
 
 // Calls body(lanes, sums) along the range, and adds the totals of its `Sums` sums to `out`.
 template <std::size_t Sums, class Body>
 [[gnu::flatten]] inline void sweep(Index begin, Index end, double* out, Body body) {
-  std::array<Pair, Sums> sums;
-  sums.fill(Pair::Zero());
+  std::array<Pair, Sums> sums{};
   Index i = begin;
   for (; i + 1 < end; i += 2) body(TwoLanes{i}, sums);
   if (i < end) body(OneLane{i}, sums);
-  for (std::size_t s = 0; s < Sums; ++s) out[s] += sums[s].sum();
+  for (std::size_t s = 0; s < Sums; ++s) out[s] += sums[s][0] + sums[s][1];
 }
 
 template <std::size_t Count>
@@ -74,7 +78,7 @@ void measure(Index begin, Index end, Columns<Count> columns, const double* mobil
 #pragma GCC unroll 4
     for (std::size_t j = 0; j < Count; ++j) {
       Pair column = at.load(columns[j]);
-      sums[1 + j] += (column * state).abs();
+      sums[1 + j] += abs(column * state);
       if (mobility != nullptr) column *= at.load(mobility);
 #pragma GCC unroll 4
       for (std::size_t k = 0; k <= j; ++k) {

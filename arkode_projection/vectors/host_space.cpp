@@ -111,7 +111,7 @@ class HostSpace final : public VectorSpace {
 
   double abs_dot(N_Vector x, N_Vector y) override {
     return apply<1>([p = data(x), q = data(y)](auto at, auto& sums) {
-      sums[0] += (at.load(p) * at.load(q)).abs();
+      sums[0] += host::abs(at.load(p) * at.load(q));
     });
   }
 

@@ -23,7 +23,11 @@ Metric::Metric(const VectorSpace& space, const Options& options)
   }
   mobility_ = space.make();
   if (weights != nullptr) {
-    require(N_VMin(weights) > 0 && std::isfinite(N_VL1Norm(weights)),
+    // Not N_VMin, which crashes on a rank that holds no elements.
+    N_VAbs(weights, scratch_);
+    N_VLinearSum(1, scratch_, -1, weights, scratch_);
+    N_VInv(weights, mobility_);
+    require(N_VL1Norm(scratch_) == 0 && std::isfinite(N_VL1Norm(mobility_)),
             "the weights must be positive and finite");
     N_VScale(1, weights, mobility_);
   } else {
@@ -38,6 +42,13 @@ void Metric::convert_weights() {
   if (fixed_ == nullptr) return;
   N_VProd(fixed_, mobility_, scratch_);
   N_VLinearSum(1, mobility_, -1, scratch_, mobility_);
+}
+
+bool Metric::flatten() {
+  if (!follows_error_weights_) return false;
+  N_VConst(1, mobility_);
+  convert_weights();
+  return true;
 }
 
 double Metric::unit() const { return mobility_ == nullptr ? 1 : std::sqrt(N_VMaxNorm(mobility_)); }

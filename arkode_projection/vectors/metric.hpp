@@ -15,6 +15,8 @@ class Metric {
   bool follows_error_weights() const { return follows_error_weights_; }
   // Call after writing weights to mobility().
   void convert_weights();
+  // Replaces error weights by ones, until the next step brings new ones. Returns whether it did.
+  bool flatten();
   // The longest Euclidean length of a vector of unit length in this metric. It may communicate.
   double unit() const;
 

@@ -2,8 +2,9 @@
 // small problem's step.
 #include <nvector/nvector_serial.h>
 
-#include <Eigen/Core>
+#include <array>
 #include <cmath>
+#include <cstring>
 #include <utility>
 
 #include "arkode_projection/arkode_projection.hpp"
@@ -16,37 +17,71 @@ constexpr int kLargestLength = 32;
 
 template <int Length>
 struct Kernels {
-  using Array = Eigen::Array<double, Length, 1>;
-  static Eigen::Map<Array> at(N_Vector v) { return Eigen::Map<Array>(NV_DATA_S(v)); }
+  using Array = std::array<double, Length>;
+  static double* at(N_Vector v) { return NV_DATA_S(v); }
+
+  // The result is formed apart from z, which may be an operand, so that the loop vectorises.
+  template <class Element>
+  static void assign(N_Vector z, Element element) {
+    Array result;
+    for (int i = 0; i < Length; ++i) result[i] = element(i);
+    std::memcpy(at(z), result.data(), sizeof result);
+  }
+
+  template <class Term>
+  static double sum(Term term) {
+    double total = 0;
+    for (int i = 0; i < Length; ++i) total += term(i);
+    return total;
+  }
 
   static int combine(int count, double* c, N_Vector* x, N_Vector z) {
-    Array sum = c[0] * at(x[0]);
-    for (int k = 1; k < count; ++k) sum += c[k] * at(x[k]);
-    at(z) = sum;
+    Array total{};
+    for (int k = 0; k < count; ++k) {
+      const double* term = at(x[k]);
+      for (int i = 0; i < Length; ++i) total[i] += c[k] * term[i];
+    }
+    std::memcpy(at(z), total.data(), sizeof total);
     return 0;
+  }
+
+  static double weighted_norm(N_Vector x, N_Vector w) {
+    return std::sqrt(sum([&](int i) {
+                       // ARKODE's placeholder weights are so small that their products would take
+                       // the slow path of subnormal arithmetic, only to give zero.
+                       if (std::abs(at(w)[i]) < 1e-300 && std::abs(at(x)[i]) < 1e100) return 0.0;
+                       const double product = at(x)[i] * at(w)[i];
+                       return product * product;
+                     }) /
+                     Length);
   }
 
   static void install(N_Vector_Ops ops) {
     ops->nvlinearcombination = combine;
-    ops->nvgetarraypointer = [](N_Vector v) { return NV_DATA_S(v); };
+    ops->nvwrmsnorm = weighted_norm;
+    ops->nvgetarraypointer = at;
     ops->nvlinearsum = [](double a, N_Vector x, double b, N_Vector y, N_Vector z) {
-      at(z) = a * at(x) + b * at(y);
+      assign(z, [&](int i) { return a * at(x)[i] + b * at(y)[i]; });
     };
-    ops->nvconst = [](double c, N_Vector z) { at(z).setConstant(c); };
-    ops->nvprod = [](N_Vector x, N_Vector y, N_Vector z) { at(z) = at(x) * at(y); };
-    ops->nvdiv = [](N_Vector x, N_Vector y, N_Vector z) { at(z) = at(x) / at(y); };
-    ops->nvscale = [](double c, N_Vector x, N_Vector z) { at(z) = c * at(x); };
-    ops->nvabs = [](N_Vector x, N_Vector z) { at(z) = at(x).abs(); };
-    ops->nvinv = [](N_Vector x, N_Vector z) { at(z) = 1.0 / at(x); };
-    ops->nvaddconst = [](N_Vector x, double c, N_Vector z) { at(z) = at(x) + c; };
-    ops->nvdotprod = [](N_Vector x, N_Vector y) { return (at(x) * at(y)).sum(); };
-    ops->nvwrmsnorm = [](N_Vector x, N_Vector w) {
-      // ARKODE's placeholder weights are so small that their squares would take the slow path of
-      // subnormal arithmetic, only to give zero.
-      if (NV_DATA_S(w)[0] < 1e-300 && (at(w).abs() < 1e-300).all() && (at(x).abs() < 1e100).all()) {
-        return 0.0;
-      }
-      return std::sqrt((at(x) * at(w)).square().sum() / Length);
+    ops->nvconst = [](double c, N_Vector z) { assign(z, [&](int) { return c; }); };
+    ops->nvprod = [](N_Vector x, N_Vector y, N_Vector z) {
+      assign(z, [&](int i) { return at(x)[i] * at(y)[i]; });
+    };
+    ops->nvdiv = [](N_Vector x, N_Vector y, N_Vector z) {
+      assign(z, [&](int i) { return at(x)[i] / at(y)[i]; });
+    };
+    ops->nvscale = [](double c, N_Vector x, N_Vector z) {
+      assign(z, [&](int i) { return c * at(x)[i]; });
+    };
+    ops->nvabs = [](N_Vector x, N_Vector z) {
+      assign(z, [&](int i) { return std::abs(at(x)[i]); });
+    };
+    ops->nvinv = [](N_Vector x, N_Vector z) { assign(z, [&](int i) { return 1 / at(x)[i]; }); };
+    ops->nvaddconst = [](N_Vector x, double c, N_Vector z) {
+      assign(z, [&](int i) { return at(x)[i] + c; });
+    };
+    ops->nvdotprod = [](N_Vector x, N_Vector y) {
+      return sum([&](int i) { return at(x)[i] * at(y)[i]; });
     };
   }
 };

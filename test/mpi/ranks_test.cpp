@@ -15,15 +15,17 @@ constexpr int kOscillators = 13;
 enum class Layout { kSerial, kParallel, kPlusX };
 
 // Plane oscillators q' = p, p' = -(1 + |q|^2) q, coupled through the norm over all of them. They
-// keep their energy and their angular momentum. The ranks hold uneven parts.
+// keep their energy and their angular momentum. The ranks hold uneven parts, or with `sparing`
+// the first of several holds nothing.
 class Oscillators {
  public:
-  explicit Oscillators(Layout layout) : layout_(layout) {
+  explicit Oscillators(Layout layout, bool sparing = false) : layout_(layout) {
     if (layout != Layout::kSerial) {
       MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
       MPI_Comm_size(MPI_COMM_WORLD, &ranks_);
     }
     const auto boundary = [&](int rank) {
+      if (sparing && rank == 1 && ranks_ > 1) return 0;
       return 4 * (kOscillators * rank * rank / (ranks_ * ranks_));
     };
     first_ = boundary(rank_);
@@ -146,6 +148,18 @@ bool same_on_all_ranks(const std::string& text) {
   range[1] = -range[0];
   MPI_Allreduce(MPI_IN_PLACE, range.data(), 2, MPI_LONG, MPI_MAX, MPI_COMM_WORLD);
   return range[0] == -range[1];
+}
+
+TEST(Ranks, OneMayHoldNoElements) {
+  Oscillators spread(Layout::kPlusX, true);
+  const Context context;
+  const Vector ones = spread.maker()(State(std::size_t{4} * kOscillators, 1.0), context);
+  for (const arkproj::Solver solver : kSolvers) {
+    Options options = options_for("a", spread.model(2));
+    options.solver = solver;
+    options.weights = ones;
+    EXPECT_LT(Simulation(spread.model(2), Fixed{0.125}, options, spread.maker()).step(4), 1e-13);
+  }
 }
 
 TEST(Ranks, AFailureOnOneRankIsTheSameErrorOnAll) {

@@ -185,5 +185,26 @@ TEST(Failure, ANanThatTheInvariantsDoNotSeeIsCaught) {
   }
 }
 
+TEST(Evolve, ARootIsNotFoundAgainAfterAReset) {
+  for (const double tolerance : {1e-3, 1e-5, 1e-7, 1e-9}) {
+    for (const bool bounce : {false, true}) {
+      Simulation run(circle(), Adaptive{tolerance});
+      ERK(RootInit)
+      (run.erk, 1, [](double, N_Vector y, double* g, void*) {
+        g[0] = data(y)[1] - 0.5;
+        return 0;
+      });
+      // The circle crosses that line twice a turn. A bounce sends it to the other crossing.
+      int roots = 0;
+      while (run.evolve(bounce ? 20.1 * M_PI * 2 / 3 * 2 : 20 * M_PI) == ARK_ROOT_RETURN &&
+             ++roots < 100) {
+        if (bounce) data(run.y)[0] *= -1;
+        run.projector.reset(run.t, run.y);
+      }
+      EXPECT_EQ(roots, 20) << tolerance << " " << bounce;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace support

@@ -1,5 +1,7 @@
 // Dependent invariants, extreme units, and critical points.
-#include "examples/problems/kepler.hpp"
+#include <random>
+
+#include "examples/problems/kepler_methods.hpp"
 #include "test/support/models.hpp"
 
 namespace support {
@@ -79,6 +81,81 @@ TEST(Dependent, EveryMethodRunsOnNearlyCircularOrbits) {
     }
   }
   EXPECT_EQ(Simulation(kepler({1, 2}, 0), Fixed{0.1}).summary().rank, 1);
+}
+
+TEST(Dependent, CoarseCoupledStepsSurviveNearlyCircularOrbitsWithEachSolver) {
+  for (const double eccentricity : {0.0, 1e-5, 1e-4, 3e-3, 1e-2}) {
+    for (const auto& [method, table] :
+         {std::pair{"a", "rk4"}, {"b1", "rk4"}, {"doy2", "midpoint"}, {"symmetric", "midpoint"}}) {
+      for (const char* solver : {"auto", "newton"}) {
+        SCOPED_TRACE(testing::Message() << method << " " << solver << " e " << eccentricity);
+        Simulation run(kepler({1, 2, 3}, eccentricity), Fixed{kPeriod / 50},
+                       examples::kepler::method_options(method, table, "", solver));
+        // The symmetric method's worst state comes in the 15th period.
+        EXPECT_LT(run.step(std::string(method) == "symmetric" && eccentricity == 1e-4 ? 750 : 100),
+                  5e-12);
+      }
+    }
+  }
+}
+
+TEST(Dependent, ErrorWeightsDoNotHideTheAngleBetweenGradients) {
+  Options options;
+  options.use_error_weights = true;
+  Simulation run(kepler({1, 2}, 0), Adaptive{1e-3, 1e-6}, options);
+  ERK(SetOrder)(run.erk, 2);
+  EXPECT_LT(run.step(800), 1e-12);
+}
+
+// A slightly bumpy 4 x 4 net, braced both ways, that spins as a rigid body.
+Model spinning_net() {
+  std::mt19937 random(1);
+  State start;
+  std::vector<std::pair<long, long>> bonds;
+  for (long p = 0; p < 16; ++p) {
+    const auto [row, column] = std::div(p, 4L);
+    start.insert(start.end(), {static_cast<double>(row), static_cast<double>(column),
+                               0.01 * std::ldexp(static_cast<double>(random()), -32)});
+    if (row > 0) bonds.emplace_back(p, p - 4);
+    if (column > 0) bonds.emplace_back(p, p - 1);
+    if (row > 0 && column > 0) bonds.insert(bonds.end(), {{p, p - 5}, {p - 1, p - 4}});
+  }
+  const auto spin = [](double, N_Vector y, N_Vector f) {
+    for (int i = 0; i < 48; ++i)
+      data(f)[i] = data(y)[i - i % 3 + (i + 1) % 3] - data(y)[i - i % 3 + (i + 2) % 3];
+  };
+  const auto lengths = [=](double, N_Vector y, double* values) {
+    for (const auto& [a, b] : bonds) {
+      *values = 0;
+      for (int k = 0; k < 3; ++k) *values += std::pow(data(y)[3 * a + k] - data(y)[3 * b + k], 2);
+      ++values;
+    }
+  };
+  const auto gradients = [=](double, N_Vector y, N_Vector* columns) {
+    for (const auto& [a, b] : bonds) {
+      N_VConst(0, *columns);
+      for (int k = 0; k < 3; ++k) {
+        data(*columns)[3 * a + k] = 2 * (data(y)[3 * a + k] - data(y)[3 * b + k]);
+        data(*columns)[3 * b + k] = -data(*columns)[3 * a + k];
+      }
+      ++columns;
+    }
+  };
+  return {spin, {static_cast<int>(bonds.size()), lengths, gradients}, start};
+}
+
+TEST(Dependent, ManyWeaklyIndependentConstraintsHold) {
+  Options options;
+  options.project_start = true;
+  Simulation run(spinning_net(), Fixed{0.05}, options);
+  std::mt19937 random(2);
+  for (int shake = 0; shake < 10; ++shake) {
+    for (int i = 0; i < 48; ++i)
+      data(run.y)[i] += 1e-9 * std::ldexp(static_cast<double>(random()), -32);
+    run.projector.reset(run.t, run.y, arkproj::Targets::kKeep);
+    EXPECT_LT(run.step(5), 1e-13);
+  }
+  EXPECT_LT(run.summary().gradient_evals, 60 * 10);
 }
 
 TEST(Units, TheCircleIsTheSameAtAnyRadius) {
@@ -168,6 +245,17 @@ TEST(CriticalPoint, ProjectionAddsNoNoise) {
       }
     }
   }
+}
+
+TEST(CriticalPoint, HiddenRoundOffIsMeasuredAgainAfterAReset) {
+  Simulation projected(pendulum({1e-8, 0}, 1), Fixed{0.1});
+  Simulation plain(pendulum({1e-8, 0}, 1), Fixed{0.1}, unprojected());
+  for (Simulation* run : {&projected, &plain}) {
+    run->step(100);
+    run->projector.reset(run->t, run->y, arkproj::Targets::kKeep);
+    run->step(100);
+  }
+  EXPECT_EQ(projected.state(), plain.state());
 }
 
 TEST(CriticalPoint, AQuietInvariantDoesNotDisturbAnActiveOne) {

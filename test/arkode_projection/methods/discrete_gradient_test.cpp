@@ -19,7 +19,7 @@ State discrete_gradient(const arkproj::Invariants& given, DiscreteGradient choic
   arkproj::Summary summary;
   arkproj::Consensus consensus(*space);
   arkproj::InvariantSet invariants(given, *space, consensus, summary);
-  const arkproj::Metric metric(*space, {});
+  arkproj::Metric metric(*space, {});
   arkproj::Tolerance tolerance(1, {}, 4);
   const double scale = 3;
   tolerance.update(&scale, &scale);

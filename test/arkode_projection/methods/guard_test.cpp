@@ -1,5 +1,6 @@
 // The conservation guard must stop wrong invariants, and only those.
 #include "examples/problems/kepler.hpp"
+#include "test/support/ark_step.hpp"
 #include "test/support/models.hpp"
 
 namespace support {
@@ -76,6 +77,46 @@ TEST(Guard, LetsCoarseButHonestRunsPass) {
     examples::set_table(euler.erk, 1, {}, {1});
     EXPECT_LT(euler.step(2000), 1e-14);
   }
+}
+
+// Returns the flag of an implicit run to t = 30.
+int implicit_run(const Model& model, double tolerance, int order) {
+  const Context context;
+  const Vector y = examples::serial_vector(model.start, context);
+  const ArkStep ark(nullptr, model.rhs, y, context);
+  ARK(SetOrder)(ark, order);
+  ARK(SStolerances)(ark, tolerance, 1e-3 * tolerance);
+  arkproj::Projector projector(model.invariants, context);
+  projector.attach(arkproj::Stepper::kArkStep, ark, 0, y);
+  try {
+    double t = 0;
+    return projector.evolve(30, y, t);
+  } catch (const arkproj::Error& error) {
+    EXPECT_LE(projector.summary().steps, 25) << tolerance;
+    return error.flag();
+  }
+}
+
+TEST(Guard, TellsDampingFromTheErrorOfAnImplicitSolve) {
+  for (const double tolerance : {1e-3, 1e-5, 1e-8}) {
+    EXPECT_EQ(implicit_run(circle(), tolerance, 5), 0);
+    EXPECT_EQ(implicit_run(pendulum({1, 0}), tolerance, 5), 0);
+    EXPECT_EQ(implicit_run(damped_circle(0.2, -1), tolerance, 4), ARKPROJ_NOT_CONSERVED);
+  }
+}
+
+TEST(Guard, AllowsForTheRoundOffOfTheTime) {
+  Model model = circle();
+  model.invariants = {1, [](double t, N_Vector y, double* I) {
+                        I[0] = data(y)[0] * std::cos(t) + data(y)[1] * std::sin(t);
+                      }};
+  Simulation run(model, Adaptive{1e-12});
+  ERK(SetInitStep)(run.erk, 1e-3);
+  run.t = 1e9;
+  run.projector.reset(run.t, run.y);
+  run.evolve(1e9 + 5);
+  // Each step rounds the time by up to 6e-8, and the invariant follows the time.
+  EXPECT_LT(distance(run.state(), on_circle(5)), 6e-8 * static_cast<double>(run.summary().steps));
 }
 
 }  // namespace

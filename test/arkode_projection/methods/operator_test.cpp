@@ -153,5 +153,20 @@ TEST(Stiff, ASparseJacobianServesEveryImplicitIncrement) {
 
 #endif
 
+TEST(Operator, DifferenceGradientsDriveASmallSwing) {
+  for (const double offset : {0.0, 1.0}) {
+    for (const double amplitude : {1e-6, 1e-4, 1e-2, 0.03}) {
+      const Model model = pendulum({amplitude, 0}, offset);
+      for (const Options& options : {with_operator(1, 0), options_for("general", model)}) {
+        Simulation exact(model, Fixed{0.1}, options);
+        Simulation differenced(without_gradients(model), Fixed{0.1}, options);
+        exact.step(200);
+        differenced.step(200);
+        EXPECT_LT(distance(differenced.state(), exact.state()), 1e-9) << amplitude << " " << offset;
+      }
+    }
+  }
+}
+
 }  // namespace
 }  // namespace support

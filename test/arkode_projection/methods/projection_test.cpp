@@ -186,7 +186,8 @@ TEST(TimeDependence, EveryMethodHoldsAnInvariantThatDependsOnTime) {
     EXPECT_LT(run.step(200), 1e-13) << method.name;
     run.evolve(10.025);
     EXPECT_LT(run.defect(), 1e-13) << method.name;
-    EXPECT_LT(distance(run.state(), on_circle(run.t, std::exp(-0.01 * run.t))), 5e-3)
+    EXPECT_LT(distance(run.state(), on_circle(run.t, std::exp(-0.01 * run.t))),
+              method.name == "general" ? 1e-5 : 5e-3)
         << method.name;
   }
 }
