@@ -62,6 +62,13 @@ template <int Count>
   estimate -= correction * (g.transpose() * estimate);
 }
 
+// Without a hook, ERKStep 6.4 skips an evaluation of tables that end at c = 1, which spoils them.
+inline void keep_plain([[maybe_unused]] void* erk) {
+#if SUNDIALS_VERSION_MAJOR < 7
+  ERKStepSetPostprocessStepFn(erk, [](double, N_Vector, void*) { return 0; });
+#endif
+}
+
 // ERKStep on Kepler's problem, through the C interfaces alone.
 class KeplerRun {
  public:

@@ -57,11 +57,7 @@ void add_projection(const std::string& name, const std::function<void(ARKProj)>&
 }
 
 void add_all() {
-  const auto plain = [](KeplerRun& run) {
-    // Without a hook, ERKStep 6.4 skips one of RK4's four evaluations.
-    if (SUNDIALS_VERSION_MAJOR >= 7) return;
-    ERK(SetPostprocessStepFn)(run.memory, [](double, N_Vector, void*) { return 0; });
-  };
+  const auto plain = [](KeplerRun& run) { keep_plain(run.memory); };
   add("plain", plain);
   add("small plain", plain, true);
   add(

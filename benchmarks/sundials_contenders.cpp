@@ -87,7 +87,8 @@ void add_sundials_contenders(std::vector<Contender>& contenders) {
 #endif
   for (const bool small : {false, true}) {
     for (const auto& [name, table] : tables) {
-      contenders.push_back(erk(Family::kArkode, "plain " + name, table, small, [](KeplerRun&) {}));
+      contenders.push_back(erk(Family::kArkode, "plain " + name, table, small,
+                               [](KeplerRun& run) { keep_plain(run.memory); }));
       contenders.push_back(erk(Family::kProjection, "energy projected, " + name, table, small,
                                [](KeplerRun& run) { run.project<1>(); }));
       contenders.push_back(erk(Family::kProjection, "3 integrals projected, " + name, table, small,

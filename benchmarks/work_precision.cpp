@@ -3,6 +3,7 @@
 #include <fstream>
 
 #include "benchmarks/contenders.hpp"
+#include "benchmarks/kepler_callbacks.hpp"
 #include "benchmarks/report.hpp"
 #include "examples/common/sundials.hpp"
 #include "examples/problems/rigid_body.hpp"
@@ -48,6 +49,7 @@ State integrate(const Case& problem, double tolerance, bool project) {
   arkproj::Options options;
   if (!problem.weights.empty()) options.weights = weights;
   arkproj::Projector projector(problem.invariants, context, options);
+  keep_plain(erk);
   if (project) projector.attach(arkproj::Stepper::kErkStep, erk, 0, y);
   double t = 0;
   examples::require_success(ERK(Evolve)(erk, problem.end, y, &t, ARK_NORMAL), "Evolve");

@@ -15,7 +15,8 @@ constexpr int kSamplingInterval = 32;
 // The evidence of consecutive steps adds up. One coarse step can look wrong; four in a row cannot.
 constexpr int kConviction = 48;
 constexpr int kStrong = 12;
-// An implicit step can miss its tolerances by far while its Jacobian is stale.
+// For steps that can miss their tolerances by far: very long ones, and implicit ones while their
+// Jacobian is stale.
 constexpr int kWeak = 1;
 // A suspicious multiple of what the integrator's tolerances allow.
 constexpr double kSuspiciousError = 15;
@@ -104,13 +105,18 @@ int ConservationGuard::weigh(const Step& step, int m, double curvature_limit, do
   // The step's end time is rounded too, which an invariant that depends on t feels.
   if (defect * std::abs(step.h) <= 8 * kEpsilon * std::abs(step.end) * motion_[m]) return 0;
   if (has_allowance_ && defect <= allowance_[m]) return 0;
-  if (defect > curvature_limit * curvature_[m] && defect > least_share * motion_[m]) return kStrong;
-  if (!has_allowance_ || !step.origin->adaptive()) return 0;
+  const bool first_order =
+      defect > curvature_limit * curvature_[m] && defect > least_share * motion_[m];
+  if (!has_allowance_ || !step.origin->adaptive()) return first_order ? kStrong : 0;
 
+  // Loose tolerances allow steps so long that neither the curvature nor the error estimate holds.
+  const double stride = motion_[m] / manifold_.tolerance().scale(m);
+  if (first_order && stride < 0.1) return kStrong;
   // A root-mean-square norm lets one component exceed its tolerance by this factor.
   const double allowed = allowance_[m] * std::sqrt(static_cast<double>(problem_.space.length()));
   if (defect <= kSuspiciousError * allowed) return 0;
-  return step.origin->implicit() && defect < 0.3 * curvature_[m] ? kWeak : kStrong;
+  const bool stale_jacobian = step.origin->implicit() && defect < 0.3 * curvature_[m];
+  return stale_jacobian || stride > 0.5 ? kWeak : kStrong;
 }
 
 }  // namespace arkproj
