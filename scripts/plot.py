@@ -13,6 +13,7 @@ from typing import Callable
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
@@ -109,7 +110,7 @@ def draw_precision(figure: Figure, table: Path) -> None:
     curves: dict[str, dict[str, list[tuple[float, float]]]] = defaultdict(lambda: defaultdict(list))
     with table.open(newline="") as file:
         for row in csv.DictReader(file):
-            curves[row["problem"]][row["method"]].append((float(row["seconds"]),
+            curves[row["problem"]][row["method"]].append((1e3 * float(row["seconds"]),
                                                           float(row["error"])))
     figure.set_size_inches(12, 7.5)
     lines = {}
@@ -118,7 +119,11 @@ def draw_precision(figure: Figure, table: Path) -> None:
         axes = figure.add_subplot(2, 3, place)
         for method, points in results.items():
             lines[method], = axes.loglog(*zip(*points), ".-", color=f"C{methods.index(method)}")
-        axes.set(xlabel="seconds", ylabel="error of the final state", title=problem)
+        axes.set(xlabel="milliseconds", ylabel="error of the final state", title=problem)
+        low, high = axes.get_xlim()
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter("")
     key = figure.add_subplot(2, 3, 6)
     key.axis("off")
     key.legend(list(lines.values()), list(lines), loc="center")
