@@ -22,6 +22,7 @@ void add_odeint_contenders(std::vector<Contender>& contenders);
 
 // A fixed-step method of this order takes so many steps a period at this "tolerance".
 long steps_per_period(double tolerance, int order);
+double distance(const std::vector<double>& a, const std::vector<double>& b);
 // The distance from the initial state, to which whole periods return.
 double kepler_error(const std::vector<double>& state);
 

@@ -1,18 +1,17 @@
 // Timing and printing for the benchmarks. Times mean something only as ratios within one run.
 #pragma once
 
-#include <chrono>
 #include <cstdio>
 #include <functional>
 #include <limits>
 #include <string>
 #include <vector>
 
+#include "examples/common/program.hpp"
+
 namespace benchmarks {
 
-inline double now() {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
+using examples::now;
 
 inline double seconds(const std::function<void()>& action) {
   const double start = now();

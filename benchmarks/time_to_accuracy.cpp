@@ -30,11 +30,15 @@ long steps_per_period(double tolerance, int order) {
   return std::lround(3 * std::pow(tolerance, -1.0 / order));
 }
 
+double distance(const std::vector<double>& a, const std::vector<double>& b) {
+  using View = Eigen::Map<const Eigen::VectorXd>;
+  const auto size = static_cast<Eigen::Index>(a.size());
+  return (View(a.data(), size) - View(b.data(), size)).norm();
+}
+
 double kepler_error(const std::vector<double>& state) {
   if (state.empty()) return std::numeric_limits<double>::infinity();
-  return (Eigen::Vector4d(state.data()) -
-          Eigen::Vector4d(kepler::initial_state(kEccentricity).data()))
-      .norm();
+  return distance(state, kepler::initial_state(kEccentricity));
 }
 
 void time_to_accuracy() {

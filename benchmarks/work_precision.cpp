@@ -59,12 +59,6 @@ State integrate(const Case& problem, double tolerance, bool project) {
 // Unprojected, and ten thousand times tighter than any run that is compared with it.
 State reference(const Case& problem) { return integrate(problem, 1e-15, false); }
 
-double distance(const State& a, const State& b) {
-  using View = Eigen::Map<const Eigen::VectorXd>;
-  const auto size = static_cast<Eigen::Index>(a.size());
-  return (View(a.data(), size) - View(b.data(), size)).norm();
-}
-
 void sweep(std::ostream& csv, const std::string& problem, const std::string& method, int tightest,
            const std::function<double(double)>& error_at) {
   for (int halves = 12; halves <= 2 * tightest; ++halves) {

@@ -17,9 +17,8 @@ void project_output(Engine& engine, double t, N_Vector y) {
   }
 }
 
-void project_root(Attachment& attachment, double t, N_Vector y) {
+void note_projected_root(Attachment& attachment, double t, N_Vector y) {
   Engine& engine = attachment.engine();
-  project_output(engine, t, y);
   const double shift = engine.relative_shift(
       y, [&](N_Vector unprojected) { attachment.integrator().interpolate(t, unprojected); });
   attachment.root_echo().note_root(t, engine.time() - engine.previous_time(), shift);
@@ -81,10 +80,9 @@ int evolve(Attachment& attachment, Summary& summary, int max_retries, double tou
     require(!std::isnan(tout), "tout is NaN");
     attachment.require_in_step();
     const int flag = step_with_retries(attachment, summary, max_retries, tout, yout, tret, itask);
-    if (tret != engine.time() && flag == ARK_ROOT_RETURN) {
-      project_root(attachment, tret, yout);
-    } else if (tret != engine.time()) {
+    if (tret != engine.time()) {
       project_output(engine, tret, yout);
+      if (flag == ARK_ROOT_RETURN) note_projected_root(attachment, tret, yout);
     } else if (itask != ARK_ONE_STEP || flag != ARK_SUCCESS) {
       N_VScale(1, engine.state(), yout);
     }

@@ -6,11 +6,11 @@
 
 #include "arkode_projection/failure.hpp"
 #include "arkode_projection/invariants/invariant_set.hpp"
+#include "arkode_projection/invariants/tolerance.hpp"
 
 namespace arkproj {
 namespace {
 
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // The cube root of epsilon balances truncation and round-off.
 constexpr double kRelativeStep = 6e-6;
 // An entry is resolved when its uncertainty is below this fraction of it.
@@ -132,10 +132,13 @@ void DifferenceGradient::enlarge(double t, sunindextype i, double largest_step,
       // A value outside the last one's error bar is truncation: the last one stands.
       const bool consistent = std::abs(slope_[m] - entry(m)) <= 4 * uncertainty_[m];
       const double uncertainty = 2 * (noise_[m] + 2 * kEpsilon * std::abs(far_[m])) / step;
-      if (consistent && uncertainty >= uncertainty_[m]) continue;
-      if (consistent) entry(m) = slope_[m];
-      if (consistent && m == 0) first_uncertainty = uncertainty;
-      uncertainty_[m] = consistent ? uncertainty : 0;
+      if (!consistent) {
+        uncertainty_[m] = 0;
+      } else if (uncertainty < uncertainty_[m]) {
+        entry(m) = slope_[m];
+        uncertainty_[m] = uncertainty;
+        if (m == 0) first_uncertainty = uncertainty;
+      }
     }
   }
   // An entry that is all noise would push the state off a plane of symmetry.

@@ -58,12 +58,13 @@ void Consensus::check_finite(Role role, N_Vector output) {
   if (!std::isfinite(space_.dot(output, output))) report(role, Fault::kNotFinite, "");
 }
 
-void Consensus::inspect_values(const double* values, int count) {
+void Consensus::check_values(const double* values, int count) {
   for (int m = 0; m < count; ++m) {
     if (std::isfinite(values[m])) continue;
     return report(Role::kInvariant, Fault::kNotFinite,
                   distributed_ ? "" : " for invariant " + std::to_string(m));
   }
+  if (!distributed_) return;
   for (int m = 0; m < count; ++m) fingerprint_ = mix(fingerprint_, values[m]);
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <exception>
 #include <string>
@@ -48,11 +47,7 @@ class Consensus {
 
   // These fail like `role` if it gave a NaN or an infinity.
   void check_finite(Role role, N_Vector output);
-  void check_values(const double* values, int count) {
-    bool ordinary = !distributed_;
-    for (int m = 0; m < count && ordinary; ++m) ordinary = std::isfinite(values[m]);
-    if (!ordinary) inspect_values(values, count);
-  }
+  void check_values(const double* values, int count);
 
   // The next agree() makes these partial sums global.
   void share(double* sums, std::size_t count) {
@@ -78,7 +73,6 @@ class Consensus {
 
   void report(Role role, Fault fault, std::string detail);
   void report_exception(Role role);
-  void inspect_values(const double* values, int count);
   void reduce();
   int largest(int value);
   [[noreturn]] static void raise(int code, const std::string& detail);

@@ -46,14 +46,14 @@ struct Kernels {
   }
 
   static double weighted_norm(N_Vector x, N_Vector w) {
-    return std::sqrt(sum([&](int i) {
-                       // ARKODE's placeholder weights are so small that their products would take
-                       // the slow path of subnormal arithmetic, only to give zero.
-                       if (std::abs(at(w)[i]) < 1e-300 && std::abs(at(x)[i]) < 1e100) return 0.0;
-                       const double product = at(x)[i] * at(w)[i];
-                       return product * product;
-                     }) /
-                     Length);
+    const auto square = [&](int i) {
+      // ARKODE's placeholder weights are so small that their products would take the slow path of
+      // subnormal arithmetic, only to give zero.
+      if (std::abs(at(w)[i]) < 1e-300 && std::abs(at(x)[i]) < 1e100) return 0.0;
+      const double product = at(x)[i] * at(w)[i];
+      return product * product;
+    };
+    return std::sqrt(sum(square) / Length);
   }
 
   static void install(N_Vector_Ops ops) {

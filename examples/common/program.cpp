@@ -51,11 +51,11 @@ class CommandLine final : public Flags {
   CLI::App& app_;
 };
 
+}  // namespace
+
 double now() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
-
-}  // namespace
 
 int run_program(int argc, char** argv, const char* description,
                 const std::function<void(Flags&)>& declare, const std::function<void()>& run) {

@@ -29,6 +29,9 @@ int run_program(int argc, char** argv, const char* description,
 void print(const char* key, double value);
 void print(const char* key, const std::vector<double>& values);
 
+// Seconds on a steady clock.
+double now();
+
 // Shows how far a long run has come, if standard error is a terminal.
 class Progress {
  public:
