@@ -16,7 +16,6 @@ target_sources(arkode_projection PRIVATE
   equations/bare.cpp
   equations/constrained_equation.cpp
   equations/equation.cpp
-  equations/fixed_direction.cpp
   equations/general.cpp
   equations/oblique.cpp
   equations/operator.cpp
@@ -31,7 +30,6 @@ target_sources(arkode_projection PRIVATE
   interface/project.cpp
   interface/projector.cpp
   interface/projector_state.cpp
-  interface/small_kernels.cpp
   interface/summary.cpp
   invariants/block_matrix.cpp
   invariants/blocks.cpp
@@ -68,12 +66,14 @@ target_sources(arkode_projection PRIVATE
   solve/descent.cpp
   solve/iteration.cpp
   solve/ladder.cpp
+  solve/ladder_descent.cpp
   solve/line_search.cpp
   solve/trust_region.cpp
   vectors/consensus.cpp
   vectors/generic_space.cpp
   vectors/host_space.cpp
   vectors/local_part.cpp
+  vectors/small_kernels.cpp
   vectors/sparse_rows.cpp
   vectors/vector_space.cpp
 )
@@ -97,6 +97,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_G
   # prologue or a call of memcpy costs more than the loop.
   target_compile_options(arkode_projection PRIVATE -fvect-cost-model=very-cheap
     -fno-tree-loop-distribute-patterns)
+  # Loading a pair that was just stored as two numbers stalls the processor.
+  set_source_files_properties(run/projected_run.cpp solve/ladder.cpp vectors/host_space.cpp
+    TARGET_DIRECTORY arkode_projection PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 endif()
 
 list(TRANSFORM ARKPROJ_SUNDIALS_MODULES PREPEND SUNDIALS:: OUTPUT_VARIABLE sundials_targets)

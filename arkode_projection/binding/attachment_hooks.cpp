@@ -74,7 +74,7 @@ int Attachment::on_stage(double t, N_Vector y, void* user_data, HookKind kind) n
 }
 
 // Confirms that MRIStep has kept the state that was projected, if it had to.
-bool Attachment::was_projected_in_stage(N_Vector y) {
+[[gnu::noinline]] bool Attachment::was_projected_in_stage(N_Vector y) {
   const bool kept = final_stage_->has_arrived() && run_->is_prepared(y);
   if (!kept && !adaptive() && final_stage_->was_awaited()) {
     hooks_lost_ = true;
@@ -84,7 +84,7 @@ bool Attachment::was_projected_in_stage(N_Vector y) {
   return kept;
 }
 
-int Attachment::on_step(double t, N_Vector y, void* user_data) noexcept {
+[[gnu::flatten]] int Attachment::on_step(double t, N_Vector y, void* user_data) noexcept {
   // Our own integrator may stand at that time, but no step of it ends there.
   if (called_by_another(t) || (slot_.recycled() && t == run_->time())) return 0;
   const ScopedValue scope(in_hook_, true);
@@ -147,7 +147,7 @@ Error Attachment::explain(const Error& error, double t, const IntegratorSettings
                             : "")};
 }
 
-int Attachment::handle_failure(double t, N_Vector y, const Error& error) {
+[[gnu::noinline]] int Attachment::handle_failure(double t, N_Vector y, const Error& error) {
   if (failure_ == nullptr || !rewinder_.owes_stop_time()) ++status_.summary.failures;
   const IntegratorSettings settings = reader_.read(integrator_);
   const Error described = explain(error, t, settings);

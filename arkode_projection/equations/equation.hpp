@@ -43,12 +43,14 @@ class Equation {
   // The linearization is factored for G. This adapts it to the directions at the guess.
   virtual void factor() = 0;
 
-  // Sets u to the guess, and f = F(u).
+  // The first two work with u and f = F(u), which need not be written before expose.
+  // Evaluates at the guess.
   virtual Residual start(N_Vector u, N_Vector f) = 0;
-  // Sets f = F(u). It throws where F is not defined.
+  // Goes on to u - J^-1 f, where J is the approximate Jacobian. It throws where F is not defined.
+  virtual Residual update(N_Vector u, N_Vector f) = 0;
+  virtual void expose(N_Vector /*u*/, N_Vector /*f*/) {}
+  // Sets f = F(u) for any u. It throws where F is not defined.
   virtual Residual evaluate(N_Vector u, N_Vector f) = 0;
-  // u -= J^-1 f for the last evaluation, where J is the approximate Jacobian.
-  virtual void update(N_Vector f, N_Vector u) = 0;
   // x = J^-1 b.
   virtual void solve_linear(N_Vector b, N_Vector x) = 0;
   // Brings J up to date with the last evaluation.

@@ -90,7 +90,7 @@ double StateEquation::effect_on_invariant(N_Vector residual) {
   return std::abs(tools.consensus.total(partial)) * level.inverse(0);
 }
 
-void StateEquation::update(N_Vector f, N_Vector u) {
+Residual StateEquation::update(N_Vector u, N_Vector f) {
   const Unknowns unknowns = parts_of(u);
   const Unknowns residuals = parts_of(f);
   tools.space.add(1, unknowns.z, -1, residuals.z, unknowns.z);
@@ -98,6 +98,7 @@ void StateEquation::update(N_Vector f, N_Vector u) {
     tools.space.add(1, unknowns.stages[i], -1, residuals.stages[i], unknowns.stages[i]);
   }
   for (int m = 0; m < multipliers_; ++m) unknowns.multipliers[m] -= residuals.multipliers[m];
+  return evaluate(u, f);
 }
 
 Solution StateEquation::conclude() {

@@ -24,7 +24,7 @@ class StateEquation : public Equation, protected Geometry {
   void factor() final;
   Residual start(N_Vector u, N_Vector f) final;
   Residual evaluate(N_Vector u, N_Vector f) final;
-  void update(N_Vector f, N_Vector u) final;
+  Residual update(N_Vector u, N_Vector f) final;
   void solve_linear(N_Vector b, N_Vector x) final { N_VScale(1, b, x); }
   Solution conclude() final;
 

@@ -1,5 +1,6 @@
 #include "arkode_projection/binding/evolve.hpp"
 #include "arkode_projection/interface/projector_state.hpp"
+#include "arkode_projection/vectors/small_kernels.hpp"
 
 namespace arkproj {
 
@@ -161,5 +162,10 @@ sunrealtype Projector::last_good_state(N_Vector y) const {
 }
 
 const std::string& Projector::last_message() const { return state().status.message; }
+
+void enable_small_kernels(N_Vector y) {
+  require(y != nullptr && install_small_kernels(y),
+          "small kernels need a serial vector of 1 to 32 elements");
+}
 
 }  // namespace arkproj

@@ -138,7 +138,7 @@ void BlockMatrix::solve(const double* b, double* x) {
     const std::ptrdiff_t size = blocks_.size(block);
     if (size == 1) {
       const int m = blocks_.row(block, 0);
-      x[m] = undamped_ * inverse_diagonal_[m] * b[m];
+      x[m] = solve_row(m, b[m]);
     } else if (size <= kLargestSmallBlock) {
       solve_small(block, lu, order, b, x);
       lu += size * (size + 1);

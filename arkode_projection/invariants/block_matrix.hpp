@@ -22,6 +22,9 @@ class BlockMatrix {
   bool factor(const SparseRows& pattern, const SparseFactors& factors);
   // x may be b.
   void solve(const double* b, double* x);
+  bool is_diagonal() const { return blocks_.count() == static_cast<int>(inverse_diagonal_.size()); }
+  // For a row that is a block.
+  double solve_row(int m, double b) const { return undamped_ * inverse_diagonal_[m] * b; }
 
   // 1 / sqrt(diagonal entry m), or 0 for an empty row.
   double scale(int m) const { return std::sqrt(std::abs(inverse_diagonal_[m])); }

@@ -13,44 +13,43 @@ constexpr double kDependent = GramInverse::kDependent;
 
 DenseLinearization::DenseLinearization(Toolkit tools)
     : Linearization(tools, VectorSpace::measure_size(tools.count())),
-      count_(tools.count()),
       gradients_(tools),
-      gram_inverse_(count_),
+      gram_inverse_(tools.count()),
+      size_(tools.count()),
       qr_(tools),
-      direction_squares_(count_),
-      work_(count_),
-      jacobian_(count_, count_),
-      factors_(count_) {}
-
-void DenseLinearization::measure(N_Vector state) {
-  holds_directions_ = false;
-  tools_.space.measure(count_, gradients_.columns(), mobility_, state, sums_.data());
-  tools_.consensus.share(sums_.data(), sums_.size());
-}
+      chosen_weights_(size_),
+      direction_squares_(size_),
+      work_(size_),
+      jacobian_(size_, size_),
+      factors_(size_) {}
 
 void DenseLinearization::measure_directions() {
   holds_directions_ = true;
-  for (int m = 0; m < count_; ++m) {
+  for (int m = 0; m < size_; ++m) {
     N_Vector* column = gradients_.columns() + m;
     tools_.space.dots(*column, 1, column, mobility_, &direction_squares_[m]);
   }
-  tools_.consensus.share(direction_squares_.data(), count_);
+  tools_.consensus.share(direction_squares_.data(), size_);
 }
 
-void DenseLinearization::factor(const double* defects, const LevelSet& level, double independence) {
-  factor_gram(defects, level, independence, 0);
+template <class Factorization>
+void DenseLinearization::weigh_chosen(const Factorization& factorization, const LevelSet& level) {
+  for (int m = 0; m < size_; ++m)
+    chosen_weights_[m] = factorization.chosen(m) ? level.inverse(m) : 0;
+  weights_ = chosen_weights_.data();
 }
 
-void DenseLinearization::factor_damped(const double* defects, const LevelSet& level,
+void DenseLinearization::factor_damped(const double* values, const LevelSet& level,
                                        double damping) {
-  factor_gram(defects, level, 0, damping);
+  if (damping == 0) return factor(values, level, 0);
+  factor_some(values, level, 0, damping);
 }
 
-void DenseLinearization::factor_gram(const double* defects, const LevelSet& level,
+void DenseLinearization::factor_some(const double* values, const LevelSet& level,
                                      double independence, double damping) {
-  gram_inverse_.compute(gram(), defects, level, independence, damping);
+  gram_inverse_.choose_and_invert(gram(), values, level, independence, damping);
   in_use_ = Factors::kGram;
-  for (int m = 0; m < count_; ++m) weights_[m] = gram_inverse_.chosen(m) ? level.inverse(m) : 0;
+  weigh_chosen(gram_inverse_, level);
 }
 
 bool DenseLinearization::factor_weak(const Iterate& point, const double* defects,
@@ -59,13 +58,13 @@ bool DenseLinearization::factor_weak(const Iterate& point, const double* defects
   gradients_.evaluate(point.time(), point);
   tools_.consensus.agree();
   in_use_ = Factors::kQr;
-  for (int m = 0; m < count_; ++m) weights_[m] = qr_.chosen(m) ? level.inverse(m) : 0;
+  weigh_chosen(qr_, level);
   return true;
 }
 
 void DenseLinearization::factor_against(GradientMatrix& directions) {
-  for (int k = 0; k < count_; ++k) {
-    tools_.space.dots(directions.columns()[k], count_, gradients_.columns(), mobility_,
+  for (int k = 0; k < size_; ++k) {
+    tools_.space.dots(directions.columns()[k], size_, gradients_.columns(), mobility_,
                       &jacobian_(0, k));
   }
   tools_.consensus.share(jacobian_.data(), jacobian_.size());
@@ -77,7 +76,7 @@ void DenseLinearization::factor_against(GradientMatrix& directions) {
 void DenseLinearization::factor_at(Iterate& z) {
   const double* values = z.values().data();
   const Borrowed point = tools_.space.borrow();
-  for (int k = 0; k < count_; ++k) {
+  for (int k = 0; k < size_; ++k) {
     if (weights_[k] == 0) continue;
     const double own = holds_directions_ ? direction_squares_[k] : diagonal(k);
     if (!(own > 0)) fail(ARKPROJ_CONV_FAIL, "the direction for invariant ", k, " is zero");
@@ -87,34 +86,33 @@ void DenseLinearization::factor_at(Iterate& z) {
     const double step = change / (std::sqrt(diagonal(k)) * std::sqrt(own));
     tools_.space.displace(z.state(), 1, &step, gradients_.columns() + k, mobility_, point);
     tools_.invariants.values(z.time(), point, work_.data());
-    jacobian_.col(k) = (work_ - Eigen::Map<const Eigen::VectorXd>(values, count_)) / step;
+    jacobian_.col(k) = (work_ - Eigen::Map<const Eigen::VectorXd>(values, size_)) / step;
   }
   tools_.consensus.agree();
   factor_jacobian();
 }
 
 void DenseLinearization::factor_jacobian() {
-  for (int m = 0; m < count_; ++m) {
+  for (int m = 0; m < size_; ++m) {
     if (weights_[m] == 0) jacobian_.col(m).setZero();
     // Rows in units of their tolerance make the pivoting independent of units.
     jacobian_.row(m) *= weights_[m];
   }
-  for (int m = 0; m < count_; ++m) {
-    if (weights_[m] == 0) jacobian_.col(m) = Eigen::VectorXd::Unit(count_, m);
+  for (int m = 0; m < size_; ++m) {
+    if (weights_[m] == 0) jacobian_.col(m) = Eigen::VectorXd::Unit(size_, m);
   }
   factors_.compute(jacobian_);
   in_use_ = Factors::kLu;
 }
 
-void DenseLinearization::solve(const double* defects, double* multipliers) {
-  if (in_use_ == Factors::kGram) return gram_inverse_.apply(defects, multipliers);
+void DenseLinearization::solve_without_gram(const double* defects, double* multipliers) {
   if (in_use_ == Factors::kQr) return qr_.apply(defects, multipliers);
-  for (int m = 0; m < count_; ++m) work_[m] = weights_[m] * defects[m];
-  Eigen::Map<Eigen::VectorXd>(multipliers, count_) = factors_.solve(work_);
+  for (int m = 0; m < size_; ++m) work_[m] = weights_[m] * defects[m];
+  Eigen::Map<Eigen::VectorXd>(multipliers, size_) = factors_.solve(work_);
 }
 
 bool DenseLinearization::degenerate() const {
-  for (int m = 0; m < count_; ++m) {
+  for (int m = 0; m < size_; ++m) {
     if (!gram_inverse_.chosen(m) || gram_inverse_.pivot(m) < Independence::kFirm * diagonal(m)) {
       return true;
     }
@@ -124,8 +122,7 @@ bool DenseLinearization::degenerate() const {
 
 int DenseLinearization::rank() const {
   int rank = 0;
-  for (int m = 0; m < count_; ++m)
-    rank += gram_inverse_.pivot(m) > kDependent * diagonal(m) ? 1 : 0;
+  for (int m = 0; m < size_; ++m) rank += gram_inverse_.pivot(m) > kDependent * diagonal(m) ? 1 : 0;
   return rank;
 }
 
@@ -133,7 +130,7 @@ double DenseLinearization::length(int m) const { return std::sqrt(diagonal(m)); 
 
 double DenseLinearization::noise_displacement(const LevelSet& level) const {
   double sum = 0;
-  for (int m = 0; m < count_; ++m) {
+  for (int m = 0; m < size_; ++m) {
     if (gram_inverse_.chosen(m)) sum += level.tolerance(m) / std::sqrt(gram_inverse_.pivot(m));
   }
   return sum;

@@ -9,40 +9,44 @@
 
 namespace arkproj {
 
-class DenseLinearization final : public Linearization {
+// Gradients as state vectors. SizedLinearization completes it.
+class DenseLinearization : public Linearization {
  public:
-  explicit DenseLinearization(Toolkit tools);
-
-  GradientMatrix& gradients() override { return gradients_; }
-  void factor(const double* defects, const LevelSet& level, double independence) override;
+  DenseGradients& gradients() final { return gradients_; }
   bool factor_weak(const Iterate& point, const double* defects, const LevelSet& level) override;
-  void factor_damped(const double* defects, const LevelSet& level, double damping) override;
+  void factor_damped(const double* values, const LevelSet& level, double damping) override;
   void factor_against(GradientMatrix& directions) override;
   void measure_directions() override;
   void factor_at(Iterate& z) override;
-  void solve(const double* defects, double* multipliers) override;
 
   bool degenerate() const override;
   int rank() const override;
   double length(int m) const override;
   double noise_displacement(const LevelSet& level) const override;
 
- private:
+ protected:
   enum class Factors { kGram, kQr, kLu };
 
-  void measure(N_Vector state) override;
-  const double* gram() const { return &sums_[1 + count_]; }
-  double diagonal(int m) const { return gram()[m * (m + 3) / 2]; }
-  void factor_gram(const double* defects, const LevelSet& level, double independence,
+  explicit DenseLinearization(Toolkit tools);
+  void factor_some(const double* values, const LevelSet& level, double independence,
                    double damping);
-  void factor_jacobian();
+  void solve_without_gram(const double* defects, double* multipliers);
 
-  int count_;
   DenseGradients gradients_;
   GramInverse gram_inverse_;
-  GradientQr qr_;
   Factors in_use_ = Factors::kGram;
   bool holds_directions_ = false;
+
+ private:
+  const double* gram() const { return &sums_[1 + size_]; }
+  double diagonal(int m) const { return gram()[m * (m + 3) / 2]; }
+  template <class Factorization>
+  void weigh_chosen(const Factorization& factorization, const LevelSet& level);
+  void factor_jacobian();
+
+  int size_;
+  GradientQr qr_;
+  std::vector<double> chosen_weights_;
   Eigen::VectorXd direction_squares_, work_;
   Eigen::MatrixXd jacobian_;
   Eigen::PartialPivLU<Eigen::MatrixXd> factors_;

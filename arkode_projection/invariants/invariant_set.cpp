@@ -16,10 +16,8 @@ InvariantSet::InvariantSet(const Invariants& invariants, VectorSpace& space, Con
   differences_ = std::make_unique<DifferenceGradient>(*this, space);
 }
 
-void InvariantSet::gradients(double t, N_Vector y, N_Vector* gradients) {
-  ++summary_.gradient_evals;
-  if (differences_) return differences_->evaluate(t, y, gradients);
-  consensus_.call(Role::kGradient, invariants_.gradients, t, y, gradients);
+void InvariantSet::values(double t, N_Vector y, double* values) {
+  this->values(count(), t, y, values);
 }
 
 void InvariantSet::sparse_gradients(double t, N_Vector y, SUNMatrix matrix) {

@@ -24,14 +24,20 @@ class InvariantSet {
   // A number that this set has not given before.
   long new_stamp() { return ++last_stamp_; }
 
-  void values(double t, N_Vector y, double* values) {
+  template <class Count>
+  void values(Count count, double t, N_Vector y, double* values) {
     ++summary_.invariant_evals;
     consensus_.call(Role::kInvariant, invariants_.values, t, y, values);
-    consensus_.check_values(Role::kInvariant, values, count());
+    consensus_.check_values(Role::kInvariant, values, count);
   }
+  void values(double t, N_Vector y, double* values);
 
   // Their finiteness is left to the sums that are formed from them.
-  void gradients(double t, N_Vector y, N_Vector* gradients);
+  void gradients(double t, N_Vector y, N_Vector* gradients) {
+    ++summary_.gradient_evals;
+    if (differences_) return differences_->evaluate(t, y, gradients);
+    consensus_.call(Role::kGradient, invariants_.gradients, t, y, gradients);
+  }
   void sparse_gradients(double t, N_Vector y, SUNMatrix matrix);
 
  private:

@@ -27,15 +27,17 @@ class Iterate {
   N_Vector state() const { return state_; }
   long stamp() const { return stamp_; }
   std::vector<double>& multipliers() {
-    if (multipliers_.empty()) multipliers_.resize(tools_.count());
+    make_room(multipliers_);
     return multipliers_;
   }
 
   // All ranks have agreed on them.
-  const std::vector<double>& values() {
+  const std::vector<double>& values() { return values(tools_.count()); }
+  template <class Count>
+  const std::vector<double>& values(Count count) {
     if (!evaluated_) {
-      if (values_.empty()) values_.resize(tools_.count());
-      tools_.invariants.values(time_, state_, values_.data());
+      make_room(values_);
+      tools_.invariants.values(count, time_, state_, values_.data());
       tools_.consensus.agree();
       evaluated_ = true;
     }
@@ -55,7 +57,7 @@ class Iterate {
     move(t);
   }
   // Copies the other's state, and what is known there.
-  void assign(const Iterate& other) {
+  [[gnu::noinline]] void assign(const Iterate& other) {
     if (stamp_ != other.stamp_) tools_.space.copy(other.state_, state_);
     time_ = other.time_;
     stamp_ = other.stamp_;
@@ -69,6 +71,13 @@ class Iterate {
   void correct_time(double t) { time_ = t; }
 
  private:
+  void make_room(std::vector<double>& array) const {
+    if (array.empty()) fill_with_zeros(array);
+  }
+  [[gnu::noinline]] void fill_with_zeros(std::vector<double>& array) const {
+    array.resize(tools_.count());
+  }
+
   Toolkit tools_;
   Vector storage_;
   N_Vector state_;

@@ -23,12 +23,21 @@ class LevelSet {
  public:
   LevelSet(const Toolkit& tools, const Options& options);
 
+  // How far a state is from it.
+  struct Gap {
+    double error = 0;   // the largest |defect| / tolerance
+    double defect = 0;  // the largest |defect|
+  };
+
   const std::vector<double>& goal() const { return goal_; }
-  void set_goal(const double* goal) { std::copy_n(goal, goal_.size(), goal_.begin()); }
+  // Call it before anything else.
+  void set_goal(const double* goal);
   // For a single invariant.
-  void set_goal(double goal) { goal_.front() = goal; }
+  void set_goal(double goal) { set_goal(&goal); }
 
   // Sets the tolerances for a state with these sensitivities and this |y|^2.
+  template <class Count>
+  void fit(Count count, const double* sensitivities, double squared_size);
   void fit(const double* sensitivities, double squared_size);
   double squared_size() const { return squared_size_; }
   double tolerance(int m) const { return 1 / inverse_[m]; }
@@ -37,6 +46,7 @@ class LevelSet {
     return noise_.empty() ? plain : std::max(plain, noise_[m] * (1 / kRoundOff));
   }
   double inverse(int m) const { return inverse_[m]; }
+  const double* inverses() const { return inverse_.data(); }
 
   double defect(Iterate& z, int m) const { return z.values()[m] - goal_[m]; }
   // Writes them to `storage`, and returns that.
@@ -46,15 +56,15 @@ class LevelSet {
     for (std::size_t m = 0; m < goal_.size(); ++m) storage[m] = values[m] - goal_[m];
     return storage.data();
   }
-  // The largest |defect| / tolerance, and where it is.
-  double error(Iterate& z) const {
-    const double* values = z.values().data();
-    double largest = 0;
-    for (std::size_t m = 0; m < goal_.size(); ++m) {
-      largest = std::max(largest, std::abs(values[m] - goal_[m]) * inverse_[m]);
-    }
-    return largest;
-  }
+  // It remembers the last answer, because every judge of a step asks the same.
+  template <class Count>
+  const Gap& gap(Count count, Iterate& z) const;
+  const Gap& gap(Iterate& z) const { return gap_stamp_ == z.stamp() ? gap_ : measure_gap(z); }
+  double error(Iterate& z) const { return gap(z).error; }
+  // Whether the error is at most 1. It stops at the first invariant that says no.
+  template <class Count>
+  bool holds(Count count, Iterate& z) const;
+  // Where the error is largest.
   int worst(Iterate& z) const;
 
   // Whether correcting this invariant's round-off would move the state by far more than the
@@ -66,6 +76,9 @@ class LevelSet {
            1e-4 * (size * inverse_[m]) * size;
   }
 
+  // False only if none does at a squared sine of 0.01 or more.
+  bool has_insensitive_invariants() const { return insensitive_; }
+
   // Records round-off that the scale does not explain. Returns whether it matters.
   bool raise_noise(int m, double noise);
   void forget_noise();
@@ -75,11 +88,67 @@ class LevelSet {
  private:
   static constexpr double kRoundOff = 2 * kEpsilon;
 
+  // Keeps the inverse of a tolerance finite where an invariant and its gradient both vanish.
+  static constexpr double kLeast = 1e-290;
+
+  const Gap& measure_gap(Iterate& z) const;
+
+  std::size_t count_;
   double relative_;
   double summation_;
   double squared_size_ = 0;
   std::vector<double> goal_, sensitivities_, inverse_;
   std::vector<double> absolute_, noise_;  // empty stands for zeros
+  bool insensitive_ = false;
+  mutable Gap gap_;
+  mutable long gap_stamp_ = 0;
 };
+
+template <class Count>
+void LevelSet::fit(Count count, const double* sensitivities, double squared_size) {
+  squared_size_ = squared_size;
+  gap_stamp_ = 0;
+  const double relative = relative_;
+  const double summation = summation_;
+  const double* absolute = absolute_.empty() ? nullptr : absolute_.data();
+  const double* noise = noise_.empty() ? nullptr : noise_.data();
+  bool insensitive = false;
+  for (std::size_t m = 0; m < count; ++m) {
+    double size = std::abs(goal_[m]);
+    const double sensitivity = sensitivities_[m] = sensitivities[m];
+    double allowed = relative * std::max(size, sensitivity) + summation * size + kLeast;
+    if (absolute != nullptr) allowed += absolute[m];
+    if (noise != nullptr) {
+      allowed = std::max(allowed, noise[m]);
+      size = std::max(size, noise[m] * (1 / kRoundOff));
+    }
+    inverse_[m] = 1 / allowed;
+    insensitive |= 9 * sensitivity < size;
+  }
+  insensitive_ = insensitive;
+}
+
+template <class Count>
+const LevelSet::Gap& LevelSet::gap(Count count, Iterate& z) const {
+  if (gap_stamp_ == z.stamp()) return gap_;
+  const double* values = z.values(count).data();
+  const double first = std::abs(values[0] - goal_[0]);
+  Gap gap{first * inverse_[0], first};
+  for (std::size_t m = 1; m < count; ++m) {
+    const double defect = std::abs(values[m] - goal_[m]);
+    gap = {std::max(gap.error, defect * inverse_[m]), std::max(gap.defect, defect)};
+  }
+  gap_stamp_ = z.stamp();
+  return gap_ = gap;
+}
+
+template <class Count>
+bool LevelSet::holds(Count count, Iterate& z) const {
+  const double* values = z.values(count).data();
+  for (std::size_t m = 0; m < count; ++m) {
+    if (std::abs(values[m] - goal_[m]) * inverse_[m] > 1) return false;
+  }
+  return true;
+}
 
 }  // namespace arkproj

@@ -1,11 +1,9 @@
 #include "arkode_projection/invariants/linearization.hpp"
 
 #include <cmath>
-#include <numeric>
 
 #include "arkode_projection/failure.hpp"
-#include "arkode_projection/invariants/dense_linearization.hpp"
-#include "arkode_projection/invariants/sparse_linearization.hpp"
+#include "arkode_projection/invariants/sized_linearization.hpp"
 
 namespace arkproj {
 
@@ -13,30 +11,43 @@ std::unique_ptr<Linearization> Linearization::create(Toolkit tools) {
   if (tools.invariants.sparse_model() != nullptr) {
     return std::make_unique<SparseLinearization>(tools);
   }
-  return std::make_unique<DenseLinearization>(tools);
-}
-
-void Linearization::evaluate(const Iterate& point, const Iterate& state, N_Vector mobility) {
-  gradients().evaluate(point.time(), point);
-  mobility_ = mobility;
-  measure(state.state());
+  std::unique_ptr<Linearization> dense;
+  with_count(tools.count(), [&](auto count) {
+    dense = std::make_unique<SizedLinearization<decltype(count)>>(tools, count);
+  });
+  return dense;
 }
 
 double Linearization::error(const double* defects) const {
   double largest = 0;
-  for (std::size_t m = 0; m < weights_.size(); ++m)
+  for (std::size_t m = 0; m < count(); ++m)
     largest = std::max(largest, std::abs(defects[m]) * weights_[m]);
   return largest;
 }
 
-void Linearization::fit(LevelSet& level) const {
-  tools_.consensus.agree();
-  if (std::isfinite(std::accumulate(sums_.begin(), sums_.end(), 0.0)))
-    return level.fit(sensitivities(), sums_[0]);
+double Linearization::error_of_some(const LevelSet& level, Iterate& z) const {
+  double largest = 0;
+  for (int m = 0; m < tools_.count(); ++m)
+    largest = std::max(largest, std::abs(level.defect(z, m)) * weights_[m]);
+  return largest;
+}
+
+void Linearization::correct_by_solve(const double* values, const double* goal, bool adds,
+                                     double* multipliers) {
+  const std::size_t size = count();
+  defects_.resize(size);
+  for (std::size_t m = 0; m < size; ++m) defects_[m] = goal[m] - values[m];
+  if (!adds) return solve(defects_.data(), multipliers);
+  change_.resize(size);
+  solve(defects_.data(), change_.data());
+  for (std::size_t m = 0; m < size; ++m) multipliers[m] += change_[m];
+}
+
+void Linearization::fail_on_sums() const {
   if (!std::isfinite(sums_[0])) {
     fail(ARKPROJ_NOT_FINITE, "the state holds NaN or infinity");
   }
-  for (std::size_t m = 0; m < weights_.size(); ++m) {
+  for (std::size_t m = 0; m < count(); ++m) {
     if (!std::isfinite(sensitivities()[m])) {
       fail(ARKPROJ_NOT_FINITE, "the gradient function gave NaN or infinity for invariant ", m);
     }

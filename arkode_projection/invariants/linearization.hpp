@@ -27,6 +27,7 @@ class Linearization {
   static std::unique_ptr<Linearization> create(Toolkit tools);
   virtual ~Linearization() = default;
 
+  std::size_t count() const { return tools_.count(); }
   virtual GradientMatrix& gradients() = 0;
 
   // The same, or null if they are dense.
@@ -36,12 +37,12 @@ class Linearization {
 
   // Takes G at `point`, for a correction of `state` with this mobility. Its sums travel with the
   // next agreement.
-  void evaluate(const Iterate& point, const Iterate& state, N_Vector mobility);
+  virtual void evaluate(const Iterate& point, const Iterate& state, N_Vector mobility) = 0;
   // Completes them, and sets the tolerances for that state.
-  void fit(LevelSet& level) const;
+  virtual void fit(LevelSet& level) const = 0;
 
-  // Chooses the invariants that take part, and factors J with A = G.
-  virtual void factor(const double* defects, const LevelSet& level, double independence) = 0;
+  // Chooses the invariants that take part where they have these values, and factors J with A = G.
+  virtual void factor(const double* values, const LevelSet& level, double independence) = 0;
   // The same at a higher cost, for angles too small for G^T G. Returns false if it cannot do
   // better.
   virtual bool factor_weak(const Iterate& /*point*/, const double* /*defects*/,
@@ -49,7 +50,7 @@ class Linearization {
     return false;
   }
   // Factors J with its diagonal raised by this share, for all invariants.
-  virtual void factor_damped(const double* defects, const LevelSet& level, double damping) = 0;
+  virtual void factor_damped(const double* values, const LevelSet& level, double damping) = 0;
   // Instead of factor: keeps an earlier step's factors, if that is worth trying.
   virtual bool reuse_factors(const LevelSet& /*level*/) { return false; }
   virtual void report_reuse(bool /*converged_fast*/) {}
@@ -70,9 +71,13 @@ class Linearization {
   virtual void weigh(const double* defects, double* weighted) { solve(defects, weighted); }
 
   // 1 / tolerance for an invariant that takes part, else 0.
-  const double* weights() const { return weights_.data(); }
+  const double* weights() const { return weights_; }
   // The largest defect in tolerances, among those that take part.
   double error(const double* defects) const;
+  template <class Count>
+  double error(Count count, const LevelSet& level, Iterate& z) const {
+    return weights_ == level.inverses() ? level.gap(count, z).error : error_of_some(level, z);
+  }
   // Whether some gradient is nearly dependent on the others, or nearly vanishes.
   virtual bool degenerate() const = 0;
   virtual int rank() const = 0;
@@ -82,15 +87,25 @@ class Linearization {
   virtual double noise_displacement(const LevelSet& level) const = 0;
 
  protected:
-  Linearization(Toolkit tools, std::size_t sums)
-      : tools_(tools), sums_(sums, 0.0), weights_(tools.count(), 0.0) {}
-  virtual void measure(N_Vector state) = 0;
+  Linearization(Toolkit tools, std::size_t sums) : tools_(tools), sums_(sums, 0.0) {
+    defects_.reserve(count());
+    change_.reserve(count());
+  }
   const double* sensitivities() const { return &sums_[1]; }
+  // multipliers = (`adds` ? multipliers : 0) - J^-1 (values - goal). A final class offers it as
+  // `correct`, with a short cut for its usual factors.
+  void correct_by_solve(const double* values, const double* goal, bool adds, double* multipliers);
+  // For sums whose total is not finite.
+  [[noreturn]] void fail_on_sums() const;
 
   Toolkit tools_;
   N_Vector mobility_ = nullptr;
-  std::vector<double> sums_;  // laid out as by VectorSpace::measure
-  std::vector<double> weights_;
+  std::vector<double> sums_;         // laid out as by VectorSpace::measure
+  const double* weights_ = nullptr;  // the level set's own inverses, if all take part
+  std::vector<double> defects_, change_;
+
+ private:
+  double error_of_some(const LevelSet& level, Iterate& z) const;
 };
 
 }  // namespace arkproj

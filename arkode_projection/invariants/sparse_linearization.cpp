@@ -23,26 +23,34 @@ void SparseLinearization::reserve() {
   gradients_at_iterate_->rows().copy_pattern(gradients_.rows());
 }
 
-void SparseLinearization::measure(N_Vector state) {
-  sums_[0] = tools_.space.dot(state, state);
-  gradients_.sensitivities(state, &sums_[1]);
+void SparseLinearization::evaluate(const Iterate& point, const Iterate& state, N_Vector mobility) {
+  gradients_.evaluate(point.time(), point);
+  mobility_ = mobility;
+  sums_[0] = tools_.space.dot(state.state(), state.state());
+  gradients_.sensitivities(state.state(), &sums_[1]);
+}
+
+void SparseLinearization::fit(LevelSet& level) const {
+  tools_.consensus.agree();
+  if (!std::isfinite(host::sum(sums_.data(), sums_.size()))) fail_on_sums();
+  level.fit(sensitivities(), sums_[0]);
 }
 
 void SparseLinearization::set_weights(const LevelSet& level) {
+  weights_ = level.inverses();
   noisy_rows_.clear();
-  for (int m = 0; m < tools_.count(); ++m) {
-    weights_[m] = level.inverse(m);
+  for (int m = 0; level.has_insensitive_invariants() && m < tools_.count(); ++m) {
     if (level.amplifies_noise(m, 1)) noisy_rows_.push_back(m);
   }
 }
 
-void SparseLinearization::factor(const double* /*defects*/, const LevelSet& level,
+void SparseLinearization::factor(const double* /*values*/, const LevelSet& level,
                                  double /*independence*/) {
   set_weights(level);
   factor_product(gradients_, gradients_);
 }
 
-void SparseLinearization::factor_damped(const double* /*defects*/, const LevelSet& /*level*/,
+void SparseLinearization::factor_damped(const double* /*values*/, const LevelSet& /*level*/,
                                         double damping) {
   factor_product(gradients_, gradients_, damping);
 }
@@ -100,6 +108,16 @@ void SparseLinearization::solve(const double* defects, double* multipliers) {
     if (std::abs(defects[m]) * weights_[m] <= 1) multipliers[m] = 0;
   }
   matrix_->solve(multipliers, multipliers);
+}
+
+void SparseLinearization::correct(const double* values, const double* goal, bool adds,
+                                  double* multipliers) {
+  if (!noisy_rows_.empty() || !matrix_->is_diagonal())
+    return correct_by_solve(values, goal, adds, multipliers);
+  for (int m = 0, rows = tools_.count(); m < rows; ++m) {
+    const double change = matrix_->solve_row(m, goal[m] - values[m]);
+    multipliers[m] = adds ? multipliers[m] + change : change;
+  }
 }
 
 // Not J^-1, whose shift would magnify the disagreement of redundant rows.

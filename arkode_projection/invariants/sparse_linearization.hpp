@@ -11,16 +11,19 @@ class SparseLinearization final : public Linearization {
  public:
   explicit SparseLinearization(Toolkit tools);
 
-  GradientMatrix& gradients() override { return gradients_; }
+  SparseGradients& gradients() override { return gradients_; }
   SparseGradients* sparse_gradients() override { return &gradients_; }
   void reserve() override;
-  void factor(const double* defects, const LevelSet& level, double independence) override;
+  void evaluate(const Iterate& point, const Iterate& state, N_Vector mobility) override;
+  void fit(LevelSet& level) const override;
+  void factor(const double* values, const LevelSet& level, double independence) override;
   bool reuse_factors(const LevelSet& level) override;
   void report_reuse(bool converged_fast) override;
-  void factor_damped(const double* defects, const LevelSet& level, double damping) override;
+  void factor_damped(const double* values, const LevelSet& level, double damping) override;
   void factor_against(GradientMatrix& directions) override;
   void factor_at(Iterate& z) override;
   void solve(const double* defects, double* multipliers) override;
+  void correct(const double* values, const double* goal, bool adds, double* multipliers);
   void weigh(const double* defects, double* weighted) override;
 
   bool degenerate() const override { return is_factored() && matrix_->nearly_singular(); }
@@ -32,7 +35,6 @@ class SparseLinearization final : public Linearization {
   bool is_factored() const {
     return factored_ && analysed_version_ == gradients_.pattern_version();
   }
-  void measure(N_Vector state) override;
   void set_weights(const LevelSet& level);
   void factor_product(SparseGradients& left, SparseGradients& right, double damping = 0);
 

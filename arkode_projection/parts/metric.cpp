@@ -8,13 +8,8 @@
 namespace arkproj {
 namespace {
 
-// Components within this factor of the large ones move as in the 2-norm.
-constexpr double kComparable = 1e3;
-// A component that passes zero has the size that it reaches in this many steps.
-constexpr double kReach = 16;
-// Below this, mobility falls with the size and not with its square. Otherwise the large components
-// would help to correct ones that are only round-off, such as the velocities of a body at rest.
-constexpr double kLinearTail = 1e-6;
+using size_rule::kLinearTail;
+using size_rule::kReach;
 
 void validate(VectorSpace& space, N_Vector weights, N_Vector fixed) {
   for (N_Vector given : {weights, fixed}) {
@@ -73,40 +68,19 @@ void Metric::hold_fixed_components() {
   tools_.space.add(1, mobility_, -1, held, mobility_);
 }
 
-void Metric::survey(const Iterate& x, const Iterate& y) {
-  if (!follows_sizes() || surveyed_ == y.stamp() || fitted_ == y.stamp()) return;
-  fitted_ = 0;
-  surveyed_ = y.stamp();
-  survey_ = tools_.space.sizes(x.state(), y.state(), kReach, mobility_);
-  tools_.consensus.share(survey_.sums.data(), survey_.sums.size());
-}
-
-void Metric::fit(const Iterate& x, const Iterate& y) {
-  if (!follows_sizes() || fitted_ == y.stamp()) return;
-  if (sparse_ != nullptr) sparse_->evaluate(y.time(), y);
-  if (sparse_ != nullptr && sparse_->blocks().count() > 1) {
-    fit_blocks(sparse_->blocks(), x.state(), y.state());
-  } else {
-    survey(x, y);
-    tools_.consensus.agree();
-    // The mean of the sizes, weighted by themselves, stands for the largest. That would cost a
-    // reduction of its own.
-    const auto [sum, squares] = survey_.sums;
-    if (kComparable * survey_.least * sum >= squares || !std::isnormal(squares / sum)) {
-      flatten();
-    } else {
-      tools_.space.clip_and_square(kComparable * sum / squares, kLinearTail, mobility_);
-      hold_fixed_components();
-    }
-  }
-  surveyed_ = 0;
-  fitted_ = y.stamp();
+void Metric::weigh_by_sizes() {
+  if (size_rule::are_comparable(survey_)) return flatten();
+  tools_.space.clip_and_square(size_rule::factor(survey_), kLinearTail, mobility_);
+  hold_fixed_components();
 }
 
 // A component counts once for each constraint that it enters.
-void Metric::fit_blocks(const Blocks& blocks, N_Vector x, N_Vector y) {
-  const double* from = N_VGetArrayPointer(x);
-  const double* to = N_VGetArrayPointer(y);
+bool Metric::fit_blocks(const Iterate& x, const Iterate& y) {
+  sparse_->evaluate(y.time(), y);
+  const Blocks& blocks = sparse_->blocks();
+  if (blocks.count() == 1) return false;
+  const double* from = N_VGetArrayPointer(x.state());
+  const double* to = N_VGetArrayPointer(y.state());
   double* mobility = N_VGetArrayPointer(mobility_);
   const sunindextype* starts = sparse_->rows().row_starts();
   const sunindextype* columns = sparse_->rows().columns();
@@ -120,22 +94,20 @@ void Metric::fit_blocks(const Blocks& blocks, N_Vector x, N_Vector y) {
         }
       }
     };
-    double sum = 0;
-    double squares = 0;
-    double least = HUGE_VAL;
+    SizeSurvey survey{{}, HUGE_VAL};
     each_component([&](double value, double move, double& result) {
-      sum += value + move;
-      squares += (value + move) * (value + move);
-      least = std::min(least, value + move);
+      survey = {{survey.sums[0] + (value + move), survey.sums[1] + (value + move) * (value + move)},
+                std::min(survey.least, value + move)};
       result = 1;
     });
-    if (kComparable * least * sum >= squares || !std::isnormal(squares / sum)) continue;
+    if (size_rule::are_comparable(survey)) continue;
     each_component([&](double value, double move, double& result) {
-      const double r = std::min(1.0, kComparable * sum / squares * (value + kReach * move));
-      result = r * r + kLinearTail * (r - r * r);
+      result = size_rule::clip_and_square(size_rule::factor(survey) * (value + kReach * move),
+                                          kLinearTail);
     });
   }
   hold_fixed_components();
+  return true;
 }
 
 void Metric::flatten() {

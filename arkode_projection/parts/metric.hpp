@@ -3,6 +3,7 @@
 #include "arkode_projection/invariants/iterate.hpp"
 #include "arkode_projection/invariants/sparse_gradients.hpp"
 #include "arkode_projection/options.hpp"
+#include "arkode_projection/vectors/size_rule.hpp"
 
 namespace arkproj {
 
@@ -30,9 +31,16 @@ class Metric {
   // The rest does nothing unless the metric follows the sizes.
   bool follows_sizes() const { return source_ == Source::kSizes; }
   // Adapts it to the step from x to y.
-  void fit(const Iterate& x, const Iterate& y);
+  void fit(const Iterate& x, const Iterate& y) {
+    if (!follows_sizes() || fitted_ == y.stamp()) return;
+    if (sparse_ == nullptr || !fit_blocks(x, y)) fit_whole(x, y);
+    surveyed_ = 0;
+    fitted_ = y.stamp();
+  }
   // Does the first half of fit, whose sums then travel with the next agreement.
-  void survey(const Iterate& x, const Iterate& y);
+  void survey(const Iterate& x, const Iterate& y) {
+    if (follows_sizes() && fitted_ != y.stamp()) survey_sizes(x, y);
+  }
   // Until the next fit, it weighs each component by its size, which takes the units out of the
   // angles between gradients. Returns whether it does.
   bool make_relative(N_Vector x, N_Vector y);
@@ -42,7 +50,25 @@ class Metric {
  private:
   enum class Source { kConstant, kErrorWeights, kSizes };
 
-  void fit_blocks(const Blocks& blocks, N_Vector x, N_Vector y);
+  void survey_sizes(const Iterate& x, const Iterate& y) {
+    if (surveyed_ == y.stamp()) return;
+    fitted_ = 0;
+    surveyed_ = y.stamp();
+    survey_ = tools_.space.sizes(x.state(), y.state(), size_rule::kReach, mobility_);
+    tools_.consensus.share(survey_.sums.data(), survey_.sums.size());
+  }
+  void fit_whole(const Iterate& x, const Iterate& y) {
+    survey_sizes(x, y);
+    tools_.consensus.agree();
+    if (size_rule::are_comparable(survey_) && fixed_ == nullptr) {
+      flat_ = true;
+    } else {
+      weigh_by_sizes();
+    }
+  }
+  void weigh_by_sizes();
+  // Returns false if the gradients form a single block.
+  bool fit_blocks(const Iterate& x, const Iterate& y);
   // Finishes a new mobility.
   void hold_fixed_components();
 

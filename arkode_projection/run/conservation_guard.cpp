@@ -87,8 +87,7 @@ void ConservationGuard::take_yardsticks(const Step& step, N_Vector work) {
   tools_.consensus.share(allowance_.data(), allowance_.size());
 }
 
-void ConservationGuard::judge(const Step& step) {
-  const double error = level_.error(step.y);
+void ConservationGuard::judge(const Step& step, double error) {
   const double usual = std::max(recent_error_, kOrdinaryError);
   const bool surprising = error > kSurprise * usual;
   if (error > kJump * usual && recent_error_ > 0) step.origin.require_continuity(error / usual);

@@ -14,11 +14,11 @@ class ConservationGuard final : public StepWatcher {
  public:
   ConservationGuard(Geometry geometry, const Options& options);
 
-  void measure(const Step& step, N_Vector work) override {
-    if (enabled_ && --steps_until_look_ <= 0) take_yardsticks(step, work);
+  void measure(const Step& step, Iterate& spare) override {
+    if (enabled_ && --steps_until_look_ <= 0) take_yardsticks(step, spare.move(step.end()));
   }
   // Throws ARKPROJ_NOT_CONSERVED.
-  void judge(const Step& step) override;
+  void judge(const Step& step, double error) override;
   void note_clean_step() override;
   // The evidence stays, because some applications restart at every step.
   void restart();

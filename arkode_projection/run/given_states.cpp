@@ -134,8 +134,8 @@ void ProjectedRun::remove_own_normal_part(N_Vector v) {
   side_level_ = level_;
   linearization_->evaluate(given_, given_, metric_.mobility());
   linearization_->fit(side_level_);
-  std::fill(defects_.begin(), defects_.end(), 0.0);
-  linearization_->factor(defects_.data(), side_level_, Independence::kClear);
+  defects_.resize(tools_.count());
+  linearization_->factor(side_level_.goal().data(), side_level_, Independence::kClear);
   linearization_->gradients().transpose_times(v, defects_.data());
   consensus_.share(defects_.data(), defects_.size());
   consensus_.agree();

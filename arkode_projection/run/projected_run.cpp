@@ -62,8 +62,8 @@ ProjectedRun::ProjectedRun(const Invariants& invariants, const Options& options,
       candidate_(std::make_unique<Iterate>(tools_, space_->make())),
       given_(tools_),
       targets_(invariants.count, 0.0),
-      multipliers_(targets_),
-      defects_(targets_) {
+      multipliers_(targets_) {
+  defects_.reserve(invariants.count);
   if (uses_rhs(options)) rhs_check_.emplace(tools_, options.rhs);
   if (options.rates) rates_.emplace(tools_, options);
 }
@@ -74,7 +74,7 @@ int ProjectedRun::rank() const {
                                  : linearization_->rank();
 }
 
-void ProjectedRun::load_error_weights(StepOrigin& origin) {
+[[gnu::noinline]] void ProjectedRun::load_error_weights(StepOrigin& origin) {
   N_Vector weights = candidate_->move(time());
   // Explicit fixed-step runs fill the weights with a placeholder, from the first or second step on.
   require(origin.error_weights(weights) && (steps_since_start_ > 1 || max_norm(weights) > 1e-300),
@@ -84,14 +84,19 @@ void ProjectedRun::load_error_weights(StepOrigin& origin) {
 }
 
 // The error estimate is projected in the step's metric, and is then least in the integrator's norm.
-void ProjectedRun::follow_tolerances(StepOrigin& origin) {
+[[gnu::noinline]] void ProjectedRun::follow_tolerances(StepOrigin& origin) {
   N_Vector allowances = candidate_->move(time());
   if (!origin.error_weights(allowances)) return;
   N_VInv(allowances, allowances);
   metric_.ration(*last_, given_, allowances);
 }
 
-bool ProjectedRun::solve_step(double t, double h, N_Vector y, StepOrigin& origin) {
+[[gnu::flatten]] bool ProjectedRun::solve_step(double t, double h, N_Vector y, StepOrigin& origin) {
+  return part_ ? solve_local_step(t, h, y, origin) : solve_own_step(t, h, y, origin);
+}
+
+[[gnu::noinline]] bool ProjectedRun::solve_local_step(double t, double h, N_Vector y,
+                                                      StepOrigin& origin) {
   return together([&] { return solve_own_step(t, h, own(y), origin); });
 }
 
@@ -115,18 +120,22 @@ bool ProjectedRun::solve_own_step(double t, double h, N_Vector y, StepOrigin& or
 }
 
 void ProjectedRun::measure_defect() {
+  if (rates_ || !uses_discrete_gradient(traits_.method)) {
+    defect_ = level_.gap(*candidate_).defect;
+    return;
+  }
+  // The goal of these methods is the last step's values.
   const std::vector<double>& values = candidate_->values();
-  const std::vector<double>& targets = rates_ ? level_.goal() : targets_;
-  double largest = 0;
-  for (std::size_t m = 0; m < targets.size(); ++m)
-    largest = std::max(largest, std::abs(values[m] - targets[m]));
-  defect_ = largest;
+  defect_ = 0;
+  for (std::size_t m = 0; m < targets_.size(); ++m)
+    defect_ = std::max(defect_, std::abs(values[m] - targets_[m]));
 }
 
-bool ProjectedRun::prepare_step(double t, double h, N_Vector y, StepOrigin& origin) {
+[[gnu::flatten]] bool ProjectedRun::prepare_step(double t, double h, N_Vector y,
+                                                 StepOrigin& origin) {
   const bool corrected = solve_step(t, h, y, origin);
   if (outcome_.corrected) space_->copy(candidate(), y);
-  if (post_step_) together([&] { show_step(t, y); });
+  if (post_step_) show_step(t, y);
   return corrected;
 }
 
@@ -146,14 +155,16 @@ void ProjectedRun::take_rates_at_ends(int order, double t, N_Vector y) {
   together([&] { rates_->take_ends(order, time(), state(), t, own(y)); });
 }
 
-void ProjectedRun::show_step(double t, N_Vector y) {
-  consensus_.call(Role::kPostStep, post_step_, t, y);
-  consensus_.check_finite(Role::kPostStep, own(y));
-  consensus_.agree();
-  // It may have changed y.
-  space_->copy(y, candidate_->move(t));
-  candidate_->values();
-  ladder_.restart();
+[[gnu::noinline]] void ProjectedRun::show_step(double t, N_Vector y) {
+  together([&] {
+    consensus_.call(Role::kPostStep, post_step_, t, y);
+    consensus_.check_finite(Role::kPostStep, own(y));
+    consensus_.agree();
+    // It may have changed y.
+    space_->copy(y, candidate_->move(t));
+    candidate_->values();
+    ladder_.restart();
+  });
 }
 
 Outcome ProjectedRun::solve(const Step& step) {
@@ -193,7 +204,8 @@ void ProjectedRun::adopt_step(double t) {
   last_->correct_time(t);
   ++steps_since_start_;
   if (rates_) targets_ = level_.goal();
-  std::copy_n(last_->multipliers().data(), multipliers_.size(), multipliers_.data());
+  const double* multipliers = last_->multipliers().data();
+  for (double& kept : multipliers_) kept = *multipliers++;
   count_step(summary_);
 }
 

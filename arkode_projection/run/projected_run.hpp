@@ -98,6 +98,7 @@ class ProjectedRun {
   bool has_last_invariants(Write write) {
     const Borrowed y = space_->borrow();
     write(y);
+    defects_.resize(tools_.count());
     invariants_.values(time(), y, defects_.data());
     consensus_.agree();
     return are_last_values(defects_, level_);
@@ -164,6 +165,7 @@ class ProjectedRun {
   void move_start_to_targets(double t, N_Vector y);
   void load_error_weights(StepOrigin& origin);
   void follow_tolerances(StepOrigin& origin);
+  bool solve_local_step(double t, double h, N_Vector y, StepOrigin& origin);
   bool solve_own_step(double t, double h, N_Vector y, StepOrigin& origin);
   Outcome solve(const Step& step);
   Outcome solve_or_find_noise(const Step& step);

@@ -34,7 +34,7 @@ void ProjectedRun::measure_start(double t, N_Vector y, const std::vector<double>
   metric_.flatten();
   linearization_->evaluate(start, start, metric_.mobility());
   linearization_->fit(side_level_);
-  linearization_->factor(side_level_.defects(start, defects_), side_level_, Independence::kClear);
+  linearization_->factor(values.data(), side_level_, Independence::kClear);
   if (metric_.follows_sizes()) rank_at_start_ = linearization_->rank();
 }
 
@@ -118,7 +118,7 @@ void ProjectedRun::adopt_start(double t) {
   // The application may yet change what its callbacks read.
   last_->forget_gradients();
   forget_last_step();
-  level_ = side_level_;
+  std::swap(level_, side_level_);
   level_.forget_noise();
   targets_ = level_.goal();
   ladder_.restart();

@@ -36,7 +36,7 @@ void Acceptance::reject(int invariant, double defect, double tolerance) const {
 
 void Acceptance::distrust_old_tolerances() { steps_on_old_tolerances_ = kMostStepsOnOldTolerances; }
 
-bool Acceptance::passes_old_tolerances(Iterate& y) {
+bool Acceptance::may_keep_old_tolerances(Iterate& y) {
   const Toolkit& tools = geometry_.tools;
   // Among ranks this sum shares a reduction with the invariants. Elsewhere it can wait.
   const bool shared = tools.space.sums_are_local();

@@ -41,7 +41,11 @@ class Acceptance {
   }
   // The same by an earlier step's tolerances, which saves the gradients while the state keeps its
   // size.
-  bool passes_old_tolerances(Iterate& y);
+  template <class Count>
+  bool passes_old_tolerances(Count count, Iterate& y) {
+    if (!geometry_.tools.space.distributed() && !geometry_.level.holds(count, y)) return false;
+    return may_keep_old_tolerances(y);
+  }
   void note_new_tolerances() { steps_on_old_tolerances_ = 0; }
   void distrust_old_tolerances();
 
@@ -49,6 +53,8 @@ class Acceptance {
   StateTolerance state_tolerance(const Step& step, const StepSizes& sizes) const;
 
  private:
+  bool may_keep_old_tolerances(Iterate& y);
+
   Geometry geometry_;
   SignConstraints& signs_;
   MethodTraits traits_;

@@ -30,7 +30,7 @@ Descent::Descent(Toolkit tools, Linearization& linearization, SignConstraints& s
 // the others are only handing its defect around.
 bool Descent::factor(Iterate& z, const LevelSet& level, bool stalled) {
   const double* defects = level.defects(z, defects_);
-  linearization_.factor(defects, level, Independence::kClear);
+  linearization_.factor(z.values().data(), level, Independence::kClear);
   const double firm_error = linearization_.error(defects);
   bool needs_weak = false;
   for (int m = 0; m < tools_.count(); ++m) {

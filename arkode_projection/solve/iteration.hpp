@@ -1,7 +1,9 @@
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <optional>
+#include <utility>
 
 #include "arkode_projection/error.hpp"
 #include "arkode_projection/solve/acceptance.hpp"
@@ -27,12 +29,20 @@ class Iteration final : private kinsol_adapters::System {
   Iteration(Toolkit tools, Equation& equation, const Options& options);
   ~Iteration() override;
 
-  Attempt solve(const StateTolerance& tolerance);
+  // `Kind` is the class of the constructor's equation, or a base of it.
+  template <class Kind>
+  Attempt solve(Kind& equation, const StateTolerance& tolerance);
   // For the factors of an earlier step. It gives up after one update unless they converge fast.
   std::optional<Attempt> solve_if_fast();
   void reserve() { kinsol(); }
 
  private:
+  static constexpr double kInfinity = std::numeric_limits<double>::infinity();
+  // Frozen updates go on while every two of them shrink the error by this factor, and no one raises
+  // it by that.
+  static constexpr double kUsefulContraction = 0.3;
+  static constexpr double kDivergence = 4;
+
   double evaluate(N_Vector u, N_Vector f) override;
   double noise_level() const override;
   void solve_linear(N_Vector b, N_Vector x) override { equation_.solve_linear(b, x); }
@@ -40,10 +50,11 @@ class Iteration final : private kinsol_adapters::System {
 
   template <class Evaluation>
   double error_of(Evaluation evaluation);
-  double start();
-  double update();
-  Attempt converge(double error);
-  void update_while_useful(Attempt& attempt);
+  // For use inside a catch block.
+  void note_refusal(const Error& error);
+  template <class Kind>
+  Attempt converge(Kind& equation, double error);
+  void go_on_with_kinsol(Attempt& attempt, double first_error);
   kinsol_adapters::KinsolIteration& kinsol();
 
   Summary& summary_;
@@ -55,5 +66,42 @@ class Iteration final : private kinsol_adapters::System {
   StateTolerance tolerance_;
   std::optional<Error> refusal_;
 };
+
+template <class Evaluation>
+double Iteration::error_of(Evaluation evaluation) {
+  try {
+    const Residual residual = evaluation();
+    if (residual.state == 0) return residual.invariants;
+    return std::max(residual.invariants, residual.state / tolerance_.aim);
+  } catch (const Error& error) {
+    note_refusal(error);
+    return kInfinity;
+  }
+}
+
+template <class Kind>
+Attempt Iteration::solve(Kind& equation, const StateTolerance& tolerance) {
+  tolerance_ = tolerance;
+  refusal_.reset();
+  return converge(equation, error_of([&] { return equation.start(unknowns_, residual_); }));
+}
+
+template <class Kind>
+Attempt Iteration::converge(Kind& equation, double error) {
+  const double first_error = error;
+  double previous = kInfinity;
+  int updates = 0;
+  while (error > 1 && error < kInfinity && updates < most_updates_) {
+    const double two_back = std::exchange(previous, error);
+    error = error_of([&] { return equation.update(unknowns_, residual_); });
+    ++updates;
+    if (error <= 1 || error > kUsefulContraction * two_back || error > kDivergence * previous)
+      break;
+  }
+  summary_.iterations += updates;
+  Attempt attempt{{most_updates_ > 0 && error <= 1, error, updates}};
+  if (!attempt.converged) go_on_with_kinsol(attempt, first_error);
+  return attempt;
+}
 
 }  // namespace arkproj

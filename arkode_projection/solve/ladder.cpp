@@ -3,7 +3,9 @@
 #include <array>
 #include <cmath>
 
+#include "arkode_projection/equations/fixed_direction.hpp"
 #include "arkode_projection/failure.hpp"
+#include "arkode_projection/invariants/sized_linearization.hpp"
 
 namespace arkproj {
 namespace {
@@ -11,14 +13,6 @@ namespace {
 // Curvature alone does not make so small a defect, in tolerances, take so many iterations.
 constexpr double kSmallDefect = 1e10;
 constexpr int kManyIterations = 4;
-// A named method's solution may be moved by this many times its noise.
-constexpr double kLeash = 4;
-
-[[noreturn]] void fail_to_solve(const Attempt& attempt) {
-  if (attempt.refusal) throw Error(*attempt.refusal);
-  fail(ARKPROJ_CONV_FAIL, "the equations of the step did not converge in ", attempt.iterations,
-       " iterations");
-}
 
 }  // namespace
 
@@ -34,24 +28,28 @@ Ladder::Ladder(Geometry geometry, Metric& metric, SignConstraints& signs, const 
       iteration_(tools_, *equation_, options),
       descent_(tools_, linearization_, signs, options.max_iterations),
       start_as_guess_(tools_),
-      saved_origin_(tools_),
-      defects_(tools_.count()),
-      no_defects_(traits_.own_increment ? tools_.count() : 0, 0.0) {}
-
-Outcome Ladder::solve_step(const Step& step, Iterate& z, StepWatcher& watcher) {
-  if (!traits_.fixed_direction) return solve_for_state(step, z, watcher);
-  if (!passes_old_tolerances(step)) return solve_from(step, {step.y, {}}, z, &watcher);
-  watcher.note_clean_step();
-  return keep_predictor(step, z);
+      saved_origin_(tools_) {
+  if (!traits_.fixed_direction) return;
+  with_final_class(linearization_, [&](auto& model) {
+    climb_ = &Ladder::solve_for_multipliers<std::decay_t<decltype(model)>>;
+  });
 }
 
-bool Ladder::passes_old_tolerances(const Step& step) {
-  if (tools_.space.distributed()) {
-    // The other directions need a reduction for their Jacobian, so they forgo this one.
-    if (!equation_->follows_predictor_gradients()) return false;
-    metric_.survey(step.x, step.y);
+template <class Model>
+[[gnu::flatten]] Outcome Ladder::solve_for_multipliers(const Step& step, Iterate& z,
+                                                       StepWatcher& watcher) {
+  const Path<FixedDirection<Model>, Model> path{static_cast<FixedDirection<Model>&>(*equation_),
+                                                static_cast<Model&>(linearization_)};
+  const bool among_ranks = tools_.space.distributed();
+  // There, the other directions need a reduction for their Jacobian, so they forgo this one.
+  if (!among_ranks || path.equation.follows_predictor_gradients()) {
+    if (among_ranks) metric_.survey(step.x, step.y);
+    if (acceptance_.passes_old_tolerances(path.model.count(), step.y)) {
+      watcher.note_clean_step();
+      return keep_predictor(step, z);
+    }
   }
-  return acceptance_.passes_old_tolerances(step.y);
+  return solve_from(path, step, {step.y, {}}, z, &watcher);
 }
 
 Outcome Ladder::keep_predictor(const Step& step, Iterate& z) const {
@@ -59,8 +57,8 @@ Outcome Ladder::keep_predictor(const Step& step, Iterate& z) const {
   return Solution{traits_.enforces, 0};
 }
 
-[[gnu::noinline]] Outcome Ladder::solve_for_state(const Step& step, Iterate& z,
-                                                  StepWatcher& watcher) {
+Outcome Ladder::solve_for_state(const Step& step, Iterate& z, StepWatcher& watcher) {
+  const AnyPath path{*equation_, linearization_};
   VectorSpace& space = tools_.space;
   N_Vector x = step.x.state();
   N_Vector y = step.y.state();
@@ -76,18 +74,18 @@ Outcome Ladder::keep_predictor(const Step& step, Iterate& z) const {
 
   if (!traits_.own_increment) {
     if (!std::isfinite(end)) fail(ARKPROJ_NOT_FINITE, "the state holds NaN or infinity");
-    return traits_.enforces ? solve_from(step, at_y, z, &watcher) : keep_predictor(step, z);
+    return traits_.enforces ? solve_from(path, step, at_y, z, &watcher) : keep_predictor(step, z);
   }
   // y is then a mere guess, and on a stiff problem a wild one.
-  if (!std::isfinite(end)) return solve_from(step, at_x, z, nullptr);
+  if (!std::isfinite(end)) return solve_from(path, step, at_x, z, nullptr);
   const bool plausible = move <= start || start == 0;
   const bool watched = plausible && traits_.enforces && traits_.method != Method::kOperator;
   try {
-    return solve_from(step, plausible ? at_y : at_x, z, watched ? &watcher : nullptr);
+    return solve_from(path, step, plausible ? at_y : at_x, z, watched ? &watcher : nullptr);
   } catch (const Error& error) {
     if (!error.recoverable()) throw;
     try {
-      return solve_from(step, plausible ? at_x : at_y, z, nullptr);
+      return solve_from(path, step, plausible ? at_x : at_y, z, nullptr);
     } catch (const Error& second) {
       if (!second.recoverable()) throw;
     }
@@ -95,133 +93,74 @@ Outcome Ladder::keep_predictor(const Step& step, Iterate& z) const {
   }
 }
 
-Outcome Ladder::solve_from(const Step& step, const Guess& guess, Iterate& z, StepWatcher* watcher) {
+template <class Way>
+Outcome Ladder::solve_from(Way path, const Step& step, const Guess& guess, Iterate& z,
+                           StepWatcher* watcher) {
+  constexpr bool kFixed = Way::kFixedDirection;
+  const auto count = path.model.count();
+  const bool enforces = kFixed || traits_.enforces;
+  const bool own_increment = !kFixed && traits_.own_increment;
   metric_.fit(step.x, guess.state);
-  equation_->linearize(step, guess.state);
-  if (watcher != nullptr) watcher->measure(step, z.move(step.end()));
-  equation_->begin(step, guess.state, z);
-  if (watcher != nullptr) step.y.values();
-  if (traits_.enforces) linearization_.fit(level_);
+  path.equation.linearize(step, guess.state);
+  if (watcher != nullptr) watcher->measure(step, z);
+  path.equation.begin(step, guess.state, z);
+  if (watcher != nullptr) step.y.values(count);
+  if (enforces) path.model.fit(level_);
   acceptance_.note_new_tolerances();
-  if (watcher != nullptr) watcher->judge(step);
-  const bool corrects_predictor = traits_.method == Method::kProjection && !traits_.own_increment;
+  if (watcher != nullptr) watcher->judge(step, level_.gap(count, step.y).error);
+  const bool corrects_predictor =
+      kFixed || (traits_.method == Method::kProjection && !own_increment);
   if (corrects_predictor && acceptance_.needs_no_correction(level_, step.y))
     return keep_predictor(step, z);
 
-  const Attempt attempt = traits_.own_increment ? iterate_on_own_increment(step, guess, z)
-                                                : iterate_on_integrators_step(step, guess);
-  Outcome outcome;
-  if (attempt.converged || traits_.fixed_direction) outcome = equation_->conclude();
-  outcome.noisy = traits_.fixed_direction
-                      ? attempt.iterations > kManyIterations && level_.error(step.y) < kSmallDefect
-                      : attempt.error > kLoosestDefect;
-  if (!attempt.converged || (traits_.enforces && acceptance_.falls_short(z))) {
-    outcome = descend(step, guess, attempt, z, outcome);
-  }
-  outcome.corrected = z.stamp() != step.y.stamp();
-  return outcome;
+  const Attempt attempt = own_increment ? iterate_on_own_increment(step, guess, z)
+                                        : iterate_on_integrators_step(path, step, guess);
+  const Solution solution = attempt.converged || kFixed ? path.equation.conclude() : Solution();
+  const bool noisy =
+      kFixed ? attempt.iterations > kManyIterations && level_.error(step.y) < kSmallDefect
+             : attempt.error > kLoosestDefect;
+  if (!attempt.converged || (enforces && acceptance_.falls_short(z)))
+    return descend(step, guess, attempt, z, {solution, true, noisy});
+  return {solution, z.stamp() != step.y.stamp(), noisy};
 }
 
-Attempt Ladder::iterate(const Step& step, const Guess& guess) {
-  equation_->factor();
-  return iteration_.solve(traits_.fixed_direction ? StateTolerance()
-                                                  : acceptance_.state_tolerance(step, guess.sizes));
+template <class Way>
+Attempt Ladder::iterate(Way path, const Step& step, const Guess& guess) {
+  path.equation.factor();
+  return iteration_.solve(path.equation, Way::kFixedDirection
+                                             ? StateTolerance()
+                                             : acceptance_.state_tolerance(step, guess.sizes));
 }
 
-Attempt Ladder::iterate_on_integrators_step(const Step& step, const Guess& guess) {
-  if (traits_.fixed_direction && linearization_.reuse_factors(level_)) {
+template <class Way>
+Attempt Ladder::iterate_on_integrators_step(Way path, const Step& step, const Guess& guess) {
+  if (Way::kFixedDirection && path.model.reuse_factors(level_)) {
     const std::optional<Attempt> attempt = iteration_.solve_if_fast();
-    linearization_.report_reuse(attempt.has_value());
+    path.model.report_reuse(attempt.has_value());
     if (attempt) return *attempt;
   }
-  linearization_.factor(level_.defects(step.y, defects_), level_, Independence::kClear);
-  return iterate(step, guess);
+  path.model.factor(step.y.values(path.model.count()).data(), level_, Independence::kClear);
+  return iterate(path, step, guess);
 }
 
 // The defects of such a step are not known before it is solved, so the choice of the invariants
 // that take part may need revising.
-[[gnu::noinline]] Attempt Ladder::iterate_on_own_increment(const Step& step, const Guess& guess,
-                                                           Iterate& z) {
-  if (traits_.enforces) linearization_.factor(no_defects_.data(), level_, Independence::kClear);
-  Attempt attempt = iterate(step, guess);
+Attempt Ladder::iterate_on_own_increment(const Step& step, const Guess& guess, Iterate& z) {
+  const AnyPath path{*equation_, linearization_};
+  if (traits_.enforces) linearization_.factor(level_.goal().data(), level_, Independence::kClear);
+  Attempt attempt = iterate(path, step, guess);
   if (!traits_.has_multipliers) return attempt;
   if (attempt.converged && level_.error(z) > kLoosestDefect) {
-    const double* weights = linearization_.weights();
-    const auto left_out = std::count(weights, weights + tools_.count(), 0.0);
-    if (left_out > 0)
-      linearization_.factor(level_.defects(z, defects_), level_, Independence::kClear);
-    if (std::count(weights, weights + tools_.count(), 0.0) < left_out)
-      attempt = iterate(step, guess);
+    const auto left_out = [&] {
+      return std::count(linearization_.weights(), linearization_.weights() + tools_.count(), 0.0);
+    };
+    const auto before = left_out();
+    if (before > 0) linearization_.factor(z.values().data(), level_, Independence::kClear);
+    if (left_out() < before) attempt = iterate(path, step, guess);
   }
   if (attempt.converged || tools_.count() == 1 || !linearization_.degenerate()) return attempt;
-  linearization_.factor(no_defects_.data(), level_, Independence::kFirm);
-  return iterate(step, guess);
-}
-
-// Descent departs from the method. It may do so where the user has named no direction, where the
-// gradients define none, and where the method's result has a wrong sign.
-[[gnu::noinline]] Outcome Ladder::descend(const Step& step, const Guess& guess,
-                                          const Attempt& attempt, Iterate& z, Outcome outcome) {
-  if (!attempt.converged && traits_.replaces_step) fail_to_solve(attempt);
-  const bool degenerate =
-      (tools_.count() > 1 || traits_.fixed_direction) && linearization_.degenerate();
-  const bool bounded = attempt.converged ? !signs_.admit(z.state()) : signs_.given();
-  if (degenerate || bounded || traits_.default_direction) {
-    const bool goes_on = traits_.replaces_step || (attempt.converged && !bounded);
-    try {
-      settle(goes_on ? z : step.y, step.x.state(), level_, z);
-    } catch (const Error& error) {
-      if (error.flag() == ARKPROJ_CONV_FAIL && attempt.refusal) fail_to_solve(attempt);
-      throw;
-    }
-  } else {
-    repair_noise(step, guess, attempt, z);
-  }
-  outcome.degenerate = degenerate;
-  outcome.squared_correction = squared_distance(tools_, z.state(), step.y.state());
-  return outcome;
-}
-
-void Ladder::repair_noise(const Step& step, const Guess& guess, const Attempt& attempt,
-                          Iterate& z) {
-  // With a fixed direction every iterate meets the equation for z, converged or not.
-  if (attempt.refusal || !(attempt.converged || traits_.fixed_direction)) fail_to_solve(attempt);
-  const int worst = level_.worst(z);
-  const double defect = level_.defect(z, worst);
-  const double tolerance = level_.tolerance(worst);
-  const StepSizes sizes =
-      traits_.fixed_direction ? StepSizes{0, std::sqrt(level_.squared_size()), 0} : guess.sizes;
-  const double leash = kLeash * acceptance_.state_tolerance(step, sizes).noise;
-  if (descent_.run(z, level_, metric_.mobility(), leash) && acceptance_.accepts(level_, z)) return;
-  if (!attempt.converged) acceptance_.reject(worst, defect, tolerance);
-  fail(ARKPROJ_CONV_FAIL, "the solved step misses invariant ", worst, " by ", defect,
-       uses_discrete_gradient(traits_.method) ? ": the discrete gradient does not meet its identity"
-                                              : "");
-}
-
-bool Ladder::descends(const Iterate& origin, LevelSet& level, Iterate& z) {
-  z.assign(origin);
-  descent_.run(z, level, metric_.mobility());
-  return acceptance_.accepts(level, z);
-}
-
-void Ladder::settle(const Iterate& origin, N_Vector neighbour, LevelSet& level, Iterate& z) {
-  if (&origin == &z && !metric_.constant()) {
-    const Borrowed copy = tools_.space.borrow();
-    saved_origin_.view(z.time(), copy);
-    saved_origin_.assign(z);
-    return settle(saved_origin_, neighbour, level, z);
-  }
-  if (descends(origin, level, z)) return;
-  const bool near = !descent_.is_far(z, level);
-  if (near && metric_.make_relative(neighbour, origin.state()) && descends(origin, level, z))
-    return;
-  if (metric_.can_flatten()) {
-    metric_.flatten();
-    if (descends(origin, level, z)) return;
-  }
-  const int worst = level.worst(z);
-  acceptance_.reject(worst, level.defect(z, worst), level.tolerance(worst));
+  linearization_.factor(level_.goal().data(), level_, Independence::kFirm);
+  return iterate(path, step, guess);
 }
 
 }  // namespace arkproj

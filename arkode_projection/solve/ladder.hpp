@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <type_traits>
 
 #include "arkode_projection/solve/descent.hpp"
 #include "arkode_projection/solve/iteration.hpp"
@@ -9,12 +10,12 @@ namespace arkproj {
 
 // It fits two registers. Whole bools would be stored one by one, and stall the copy that follows.
 struct Outcome {
-  Outcome(Solution solution = {})
+  Outcome(Solution solution = {}, bool is_corrected = false, bool is_noisy = false)
       : squared_correction(solution.squared_correction),
         conservative(solution.conservative),
-        corrected(false),
+        corrected(is_corrected),
         degenerate(false),
-        noisy(false) {}
+        noisy(is_noisy) {}
 
   double squared_correction;
   bool conservative : 1;
@@ -29,9 +30,10 @@ class StepWatcher {
   virtual ~StepWatcher() = default;
 
   // The linearization holds the gradients. Sums that it shares travel with the linearization's.
-  virtual void measure(const Step& step, N_Vector work) = 0;
-  // The tolerances are fitted. It may throw.
-  virtual void judge(const Step& step) = 0;
+  // It may move `spare`.
+  virtual void measure(const Step& step, Iterate& spare) = 0;
+  // The tolerances are fitted, and the result's error is so many of them. It may throw.
+  virtual void judge(const Step& step, double error) = 0;
   // Instead of those two, for a result that meets the last tolerances.
   virtual void note_clean_step() = 0;
 };
@@ -48,7 +50,9 @@ class Ladder {
   Ladder(Geometry geometry, Metric& metric, SignConstraints& signs, const Options& options);
 
   // Moves z to the step's result, or throws.
-  Outcome solve_step(const Step& step, Iterate& z, StepWatcher& watcher);
+  Outcome solve_step(const Step& step, Iterate& z, StepWatcher& watcher) {
+    return (this->*climb_)(step, z, watcher);
+  }
   // Moves z from `origin`, which may be z, to a near point of `level` in the metric as it stands.
   // `neighbour` is a state of the same step, whose distance tells the components' pace.
   void settle(const Iterate& origin, N_Vector neighbour, LevelSet& level, Iterate& z);
@@ -62,13 +66,29 @@ class Ladder {
     StepSizes sizes;
   };
 
-  bool passes_old_tolerances(const Step& step);
-  Outcome keep_predictor(const Step& step, Iterate& z) const;
+  // The equation and the linearization, as the most derived classes that are known. With final
+  // ones, the first two rungs compile to one function.
+  template <class Kind, class Model>
+  struct Path {
+    static constexpr bool kFixedDirection = !std::is_same_v<Kind, Equation>;
+    Kind& equation;
+    Model& model;
+  };
+  using AnyPath = Path<Equation, Linearization>;
+
+  template <class Model>
+  Outcome solve_for_multipliers(const Step& step, Iterate& z, StepWatcher& watcher);
   Outcome solve_for_state(const Step& step, Iterate& z, StepWatcher& watcher);
-  Outcome solve_from(const Step& step, const Guess& guess, Iterate& z, StepWatcher* watcher);
-  Attempt iterate(const Step& step, const Guess& guess);
-  Attempt iterate_on_integrators_step(const Step& step, const Guess& guess);
+  Outcome keep_predictor(const Step& step, Iterate& z) const;
+  template <class Way>
+  Outcome solve_from(Way path, const Step& step, const Guess& guess, Iterate& z,
+                     StepWatcher* watcher);
+  template <class Way>
+  Attempt iterate(Way path, const Step& step, const Guess& guess);
+  template <class Way>
+  Attempt iterate_on_integrators_step(Way path, const Step& step, const Guess& guess);
   Attempt iterate_on_own_increment(const Step& step, const Guess& guess, Iterate& z);
+
   Outcome descend(const Step& step, const Guess& guess, const Attempt& attempt, Iterate& z,
                   Outcome outcome);
   bool descends(const Iterate& origin, LevelSet& level, Iterate& z);
@@ -85,7 +105,7 @@ class Ladder {
   Iteration iteration_;
   Descent descent_;
   Iterate start_as_guess_, saved_origin_;
-  std::vector<double> defects_, no_defects_;
+  Outcome (Ladder::*climb_)(const Step&, Iterate&, StepWatcher&) = &Ladder::solve_for_state;
 };
 
 }  // namespace arkproj

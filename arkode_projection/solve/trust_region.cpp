@@ -64,7 +64,7 @@ Move TrustRegion::run(Iterate& z, const LevelSet& level, N_Vector mobility) {
           std::max(kShareOfState * std::sqrt(level.squared_size()), kShareOfWay * length / detour);
     if (length > radius_ && detour > kDetour) {
       damping = std::max(kResize * damping, kLeastDamping);
-      linearization_.factor_damped(defects, level, damping);
+      linearization_.factor_damped(z.values().data(), level, damping);
       continue;
     }
 

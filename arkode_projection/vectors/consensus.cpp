@@ -30,7 +30,8 @@ unsigned mix(unsigned fingerprint, double value) {
 Consensus::Consensus(VectorSpace& space)
     : space_(space),
       distributed_(space.distributed()),
-      ballot_(distributed_ && !space.sums_are_local() ? space.make() : Vector()) {}
+      sums_are_local_(space.sums_are_local()),
+      ballot_(distributed_ && !sums_are_local_ ? space.make() : Vector()) {}
 
 void Consensus::report(Role role, Fault fault, std::string detail) {
   const int code = static_cast<int>(fault) * kRoles + static_cast<int>(role);
@@ -80,7 +81,7 @@ void Consensus::inspect_values(Role role, const double* values, int count) {
 }
 
 int Consensus::largest(int value) {
-  if (!space_.sums_are_local()) {
+  if (!sums_are_local_) {
     N_VConst(value, ballot_);
     return static_cast<int>(max_norm(ballot_));
   }
@@ -99,7 +100,7 @@ void Consensus::reduce() {
   unsettled_ = false;
   const int code = std::exchange(held_code_, 0);
   const double fingerprint = std::exchange(fingerprint_, 0);
-  if (!space_.sums_are_local()) {
+  if (!sums_are_local_) {
     const int worst = largest(code);
     if (worst != 0) raise(worst, worst == code ? held_detail_ : "");
     return;

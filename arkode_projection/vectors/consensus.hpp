@@ -1,12 +1,14 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <exception>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "arkode_projection/vectors/host_kernels.hpp"
 #include "arkode_projection/vectors/vector_space.hpp"
 
 namespace arkproj {
@@ -51,15 +53,15 @@ class Consensus {
   // These fail like `role` if it gave a NaN or an infinity.
   void check_finite(Role role, N_Vector output);
   void check_finite(Role role, double square);
-  void check_values(Role role, const double* values, int count) {
-    double zero = 0;
-    for (int m = 0; m < count; ++m) zero += 0 * values[m];
-    if (zero != 0 || distributed_) inspect_values(role, values, count);
+  template <class Count>
+  void check_values(Role role, const double* values, Count count) {
+    if (!std::isfinite(host::sum(values, count)) || distributed_)
+      inspect_values(role, values, static_cast<int>(count));
   }
 
   // The next agree() makes these partial sums global.
   void share(double* sums, std::size_t count) {
-    if (!space_.sums_are_local()) return;
+    if (!sums_are_local_) return;
     shared_.emplace_back(sums, count);
     unsettled_ = true;
   }
@@ -91,6 +93,7 @@ class Consensus {
 
   VectorSpace& space_;
   bool distributed_;
+  bool sums_are_local_;
   bool unsettled_ = false;
   Vector ballot_;  // carries a number to the other ranks, if nothing cheaper can
   int held_code_ = 0;

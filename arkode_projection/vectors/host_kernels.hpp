@@ -7,6 +7,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstring>
+#include <numeric>
 #include <type_traits>
 
 namespace arkproj::host {
@@ -36,35 +37,66 @@ struct OneLane {
   void store(const Pair& value, double* z) const { z[i] = value[0]; }
 };
 
-// Calls body(lanes, sums) along the range, and adds the totals of its `Sums` sums to `out`.
+// The mobility of the 2-norm, which costs nothing to apply.
+struct Unweighted {};
+template <class Lanes>
+Pair weigh(Lanes /*at*/, const Pair& value, Unweighted /*mobility*/) {
+  return value;
+}
+template <class Lanes>
+Pair weigh(Lanes at, const Pair& value, const double* mobility) {
+  return value * at.load(mobility);
+}
+
+// Calls body(lanes, sums) along the range, and writes the totals of its `Sums` sums to `out`.
 template <std::size_t Sums, class Body>
 [[gnu::flatten]] inline void sweep(Index begin, Index end, double* out, Body body) {
-  std::array<Pair, Sums> sums{};
+  // Adding to -0 changes nothing, so a compiler may drop the first addition.
+  std::array<Pair, Sums> sums;
+  sums.fill(Pair{-0.0, -0.0});
   Index i = begin;
   for (; i + 1 < end; i += 2) body(TwoLanes{i}, sums);
   if (i < end) body(OneLane{i}, sums);
-  for (std::size_t s = 0; s < Sums; ++s) out[s] += sums[s][0] + sums[s][1];
+  std::size_t s = 0;
+  for (; s + 1 < Sums; s += 2) {
+    const Pair totals = Pair{sums[s][0], sums[s + 1][0]} + Pair{sums[s][1], sums[s + 1][1]};
+    TwoLanes{static_cast<Index>(s)}.store(totals, out);
+  }
+  if (s < Sums) out[s] = sums[s][0] + sums[s][1];
 }
 
-template <std::size_t Count>
+// Several running sums keep the adder busy.
+template <class Count>
+double sum(const double* terms, Count count) {
+  const auto end = static_cast<Index>(count);
+  if (end < 16) return std::accumulate(terms + 1, terms + end, terms[0]);
+  std::array<Pair, 4> sums{};
+  Index i = 0;
+  for (; i + 8 <= end; i += 8) {
+    for (Index k = 0; k < 4; ++k) sums[k] += TwoLanes{i + 2 * k}.load(terms);
+  }
+  const Pair total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  return std::accumulate(terms + i, terms + end, total[0] + total[1]);
+}
+
+template <std::size_t Count, class Mobility>
 void displace(Index begin, Index end, const double* base, std::array<double, Count> c,
-              Columns<Count> columns, const double* mobility, double* z, double* square) {
+              Columns<Count> columns, Mobility mobility, double* z, double* square) {
   sweep<1>(begin, end, square, [=](auto at, auto& sums) {
     Pair shift = c[0] * at.load(columns[0]);
 #pragma GCC unroll 4
     for (std::size_t k = 1; k < Count; ++k) shift += c[k] * at.load(columns[k]);
-    if (mobility != nullptr) shift *= at.load(mobility);
+    shift = weigh(at, shift, mobility);
     sums[0] += shift * shift;
     at.store(at.load(base) + shift, z);
   });
 }
 
-template <std::size_t Count>
-void dots(Index begin, Index end, const double* x, Columns<Count> columns, const double* mobility,
+template <std::size_t Count, class Mobility>
+void dots(Index begin, Index end, const double* x, Columns<Count> columns, Mobility mobility,
           double* out) {
   sweep<Count>(begin, end, out, [=](auto at, auto& sums) {
-    Pair weighted = at.load(x);
-    if (mobility != nullptr) weighted *= at.load(mobility);
+    const Pair weighted = weigh(at, at.load(x), mobility);
 #pragma GCC unroll 4
     for (std::size_t k = 0; k < Count; ++k) sums[k] += weighted * at.load(columns[k]);
   });
@@ -80,7 +112,7 @@ inline double sizes(Index begin, Index end, const double* x, const double* y, do
     Pair reached = size + (reach - 1) * move;
     at.store(reached, result);
     if constexpr (std::is_same_v<decltype(at), OneLane>) reached[1] = reached[0];
-    least = reached < least ? reached : least;
+    least = least < reached ? least : reached;
     sums[0] += size;
     sums[1] += size * size;
   });
@@ -88,9 +120,9 @@ inline double sizes(Index begin, Index end, const double* x, const double* y, do
 }
 
 // The sums of VectorSpace::measure, in one pass.
-template <std::size_t Count>
-void measure(Index begin, Index end, Columns<Count> columns, const double* mobility,
-             const double* y, double* out) {
+template <std::size_t Count, class Mobility>
+void measure(Index begin, Index end, Columns<Count> columns, Mobility mobility, const double* y,
+             double* out) {
   sweep<1 + Count + Count*(Count + 1) / 2>(begin, end, out, [=](auto at, auto& sums) {
     const Pair state = at.load(y);
     sums[0] += state * state;
@@ -98,7 +130,7 @@ void measure(Index begin, Index end, Columns<Count> columns, const double* mobil
     for (std::size_t j = 0; j < Count; ++j) {
       Pair column = at.load(columns[j]);
       sums[1 + j] += abs(column * state);
-      if (mobility != nullptr) column *= at.load(mobility);
+      column = weigh(at, column, mobility);
 #pragma GCC unroll 4
       for (std::size_t k = 0; k <= j; ++k) {
         sums[1 + Count + j * (j + 1) / 2 + k] += column * at.load(columns[k]);

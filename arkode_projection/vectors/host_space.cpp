@@ -22,8 +22,8 @@ constexpr Index kUnrolledLength = 6;
 // A range shorter than this is not worth a thread.
 constexpr Index kElementsPerThread = 2048;
 
-// Where a vector's elements are, and how a range of them is shared out. `run` adds the sums of
-// kernel(begin, end, sums) to `out`.
+// Where a vector's elements are, and how a range of them is shared out. `run` writes the sums
+// of kernel(begin, end, sums) to `out`.
 template <class Length>  // Index, or a compile-time constant
 class SerialLayout {
  public:
@@ -52,10 +52,10 @@ class ThreadedLayout {
 #pragma omp parallel for num_threads(parts_) schedule(static)
 #endif
     for (int part = 0; part < parts_; ++part) {
-      sums_[part].fill(0);
       kernel(length_ * part / parts_, length_ * (part + 1) / parts_, sums_[part].data());
     }
     // Added in a fixed order, so that runs repeat to the last bit.
+    std::fill_n(out, count, 0.0);
     for (const auto& sums : sums_) {
       for (std::size_t s = 0; s < count; ++s) out[s] += sums[s];
     }
@@ -101,10 +101,10 @@ class HostSpace final : public VectorSpace {
                              double* out) override {
     for (int first = 0; first < count; first += kSmallCount) {
       with_small_count(std::min(kSmallCount, count - first), [&](auto few) {
-        std::fill_n(out + first, few(), 0.0);
-        layout_.run(few(), out + first, [&](Index begin, Index end, double* sums) {
-          host::dots(begin, end, data(x), data<few()>(columns + first), data(mobility), sums);
-        });
+        run_weighted(mobility, few(), out + first,
+                     [&](Index begin, Index end, auto by, double* sums) {
+                       host::dots(begin, end, data(x), data<few()>(columns + first), by, sums);
+                     });
       });
     }
   }
@@ -127,10 +127,10 @@ class HostSpace final : public VectorSpace {
                                 double* out) override {
     if (count > kSmallCount) return VectorSpace::measure(count, columns, mobility, y, out);
     with_small_count(count, [&](auto few) {
-      std::fill_n(out, measure_size(few()), 0.0);
-      layout_.run(measure_size(few()), out, [&](Index begin, Index end, double* sums) {
-        host::measure(begin, end, data<few()>(columns), data(mobility), data(y), sums);
-      });
+      run_weighted(mobility, measure_size(few()), out,
+                   [&](Index begin, Index end, auto by, double* sums) {
+                     host::measure(begin, end, data<few()>(columns), by, data(y), sums);
+                   });
     });
   }
 
@@ -145,22 +145,27 @@ class HostSpace final : public VectorSpace {
 
   void clip_and_square(double factor, double tail, N_Vector v) override {
     apply<0>([factor, tail, to = data(v)](auto at, auto&) {
-      const host::Pair one{1, 1};
-      const host::Pair scaled = factor * at.load(to);
-      const host::Pair clipped = scaled < one ? scaled : one;
-      const host::Pair square = clipped * clipped;
-      at.store(square + tail * (clipped - square), to);
+      at.store(size_rule::clip_and_square(factor * at.load(to), tail), to);
     });
   }
 
  private:
-  static double* data(N_Vector v) { return v == nullptr ? nullptr : Layout::data(v); }
+  static double* data(N_Vector v) { return Layout::data(v); }
 
   template <std::size_t Count>
   static host::Columns<Count> data(const N_Vector* vectors) {
     host::Columns<Count> columns;
     for (std::size_t k = 0; k < Count; ++k) columns[k] = Layout::data(vectors[k]);
     return columns;
+  }
+
+  // Like Layout::run, for a kernel(begin, end, mobility, sums).
+  template <class Kernel>
+  void run_weighted(N_Vector mobility, std::size_t count, double* out, Kernel kernel) {
+    layout_.run(count, out, [&](Index begin, Index end, double* sums) {
+      if (mobility == nullptr) return kernel(begin, end, host::Unweighted(), sums);
+      kernel(begin, end, static_cast<const double*>(data(mobility)), sums);
+    });
   }
 
   template <std::size_t Sums, class Body>
@@ -177,10 +182,9 @@ class HostSpace final : public VectorSpace {
     double square = 0;
     with_small_count(count, [&](auto few) {
       std::array<double, few()> factors;
-      std::copy_n(c, few(), factors.begin());
-      layout_.run(1, &square, [&](Index begin, Index end, double* sums) {
-        host::displace(begin, end, data(base), factors, data<few()>(columns), data(mobility),
-                       data(z), sums);
+      for (std::size_t k = 0; k < few(); ++k) factors[k] = c[k];
+      run_weighted(mobility, 1, &square, [&](Index begin, Index end, auto by, double* sums) {
+        host::displace(begin, end, data(base), factors, data<few()>(columns), by, data(z), sums);
       });
     });
     return square;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <type_traits>
 
@@ -7,6 +8,22 @@ namespace arkproj {
 
 // Up to this many invariants, loops over them are unrolled at compile time.
 constexpr int kSmallCount = 4;
+
+// A loop over the invariants is written once, for a `Count`: std::size_t, or one of the constants
+// below.
+template <class Count>
+constexpr bool kIsConstant = !std::is_integral_v<Count>;
+
+// Work space for one call: with a constant count, `Capacity` numbers that can stay in registers,
+// and otherwise `storage`.
+template <class Count, std::size_t Capacity = kSmallCount>
+auto scratch([[maybe_unused]] double* storage) {
+  if constexpr (kIsConstant<Count>) {
+    return std::array<double, Capacity>();
+  } else {
+    return storage;
+  }
+}
 
 // Calls action(count) with the count, from 1 to kSmallCount, as a compile-time constant.
 template <class Action>

@@ -7,6 +7,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "arkode_projection/vectors/size_rule.hpp"
 #include "kinsol_adapters/handles.hpp"
 #include "kinsol_adapters/vector_operations.hpp"
 
@@ -38,11 +39,6 @@ class Borrowed {
  private:
   N_Vector vector_;
   std::size_t& on_loan_;
-};
-
-struct SizeSurvey {
-  std::array<double, 2> sums{};  // of the sizes and of their squares, for a reach of 1
-  double least = 0;              // a lower bound of the sizes in this process
 };
 
 // The algebra that the methods need, on vectors shaped like one model.

@@ -1,5 +1,5 @@
-// Fixed-size replacements for the serial vector's operations, on which ARKODE spends most of a
-// small problem's step.
+#include "arkode_projection/vectors/small_kernels.hpp"
+
 #include <nvector/nvector_serial.h>
 
 #include <array>
@@ -7,8 +7,6 @@
 #include <cstring>
 #include <utility>
 
-#include "arkode_projection/arkode_projection.hpp"
-#include "arkode_projection/failure.hpp"
 #include "arkode_projection/vectors/host_space.hpp"
 
 namespace arkproj {
@@ -94,11 +92,10 @@ void install(N_Vector y, std::integer_sequence<int, Lengths...> /*lengths*/) {
 
 }  // namespace
 
-void enable_small_kernels(N_Vector y) {
-  require(y != nullptr && is_serial_vector(y) && NV_LENGTH_S(y) >= 1 &&
-              NV_LENGTH_S(y) <= kLargestLength,
-          "small kernels need a serial vector of 1 to 32 elements");
+bool install_small_kernels(N_Vector y) {
+  if (!is_serial_vector(y) || NV_LENGTH_S(y) < 1 || NV_LENGTH_S(y) > kLargestLength) return false;
   install(y, std::make_integer_sequence<int, kLargestLength>());
+  return true;
 }
 
 }  // namespace arkproj
