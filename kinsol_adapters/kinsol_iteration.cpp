@@ -161,21 +161,22 @@ void KinsolIteration::solve(N_Vector u, N_Vector f, Result& result) {
     const double size = N_VMaxNorm(u);
     N_VConst(size > 1e-100 ? 1 / size : 1, scale_);
   }
+  const double noise = system_.noise_level();
   // A breakdown of Anderson's least squares or of the line search ends a run. One that made
   // progress is worth another, from its best iterate.
   for (double before = kInfinity;; before = result.error) {
     run(u);
-    const bool at_noise = result.error <= system_.noise_level();
+    const bool at_noise = result.error <= noise;
     if (result.error <= 1 || (at_noise && stalls_ >= kPatienceAtNoise) ||
         !(result.error < 0.5 * before) || result.iterations >= settings_.max_iterations) {
       break;
     }
     N_VScale(1, best_, u);
   }
-  if (result.error <= system_.noise_level() && !best_is_current_) {
+  if (result.error <= noise && !best_is_current_) {
     result.error = system_.evaluate(best_, f);
   }
-  result.converged = result.error <= system_.noise_level();
+  result.converged = result.error <= noise;
 }
 
 void KinsolIteration::run(N_Vector u) {
@@ -218,13 +219,15 @@ void KinsolIteration::judge(N_Vector u, double error) {
     result.error = error;
     if (error > 1) N_VScale(1, u, best_);
   }
-  const int patience = result.error <= system_.noise_level()
-                           ? kPatienceAtNoise + (anderson_ ? settings_.anderson_depth : 0)
-                           : kPatience;
   // Only the line search can step back from a point where F is not defined.
   const bool stuck = !std::isfinite(error) && (first || anderson_);
-  stopped_ =
-      error <= 1 || stuck || stalls_ >= patience || result.iterations >= settings_.max_iterations;
+  stopped_ = error <= 1 || stuck || (stalls_ >= kPatienceAtNoise && stalls_ >= patience()) ||
+             result.iterations >= settings_.max_iterations;
+}
+
+int KinsolIteration::patience() const {
+  if (result_->error > system_.noise_level()) return kPatience;
+  return kPatienceAtNoise + (anderson_ ? settings_.anderson_depth : 0);
 }
 
 void KinsolIteration::update_jacobian(N_Vector u, N_Vector f) {

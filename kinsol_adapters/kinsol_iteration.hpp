@@ -32,6 +32,7 @@ class KinsolIteration {
   int evaluate(N_Vector u, N_Vector f);
   int multiply_by_jacobian(N_Vector u, N_Vector v, N_Vector product);
   void judge(N_Vector u, double error);
+  int patience() const;
   void update_jacobian(N_Vector u, N_Vector f);
   template <class Action>
   int guarded(Action action) noexcept;

@@ -41,10 +41,9 @@ void Attachment::require_same_length(N_Vector y) const {
 }
 
 void Attachment::require_same_run(double t) {
-  if (!watched() && (follows_restarts_ || compares_starts_ || status_.routine_looks.admits() ||
-                     awaits_first_look_)) {
+  if (watched()) return;
+  if (follows_restarts_ || compares_starts_ || status_.routine_looks.admits() || awaits_first_look_)
     look_for_restart(t);
-  }
   if (integrator_.step_count() != steps_) fail_out_of_step();
 }
 
@@ -55,7 +54,8 @@ void Attachment::project(double t, N_Vector y) {
 }
 
 // A failure waits for the step hook, which can report it without making ARKODE print.
-int Attachment::on_stage(double t, N_Vector y, void* user_data, HookKind kind) noexcept {
+[[gnu::flatten]] int Attachment::on_stage(double t, N_Vector y, void* user_data,
+                                          HookKind kind) noexcept {
   if (called_by_another(t) || stage_error_) return 0;
   const ScopedValue scope(in_hook_, true);
   status_.user_data = user_data;

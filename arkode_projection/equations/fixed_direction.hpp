@@ -9,10 +9,12 @@
 
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "arkode_projection/equations/equation.hpp"
 #include "arkode_projection/parts/direction_field.hpp"
 #include "arkode_projection/parts/method_traits.hpp"
+#include "arkode_projection/vectors/small_count.hpp"
 #include "arkode_projection/vectors/small_kernels.hpp"
 
 namespace arkproj {
@@ -45,24 +47,26 @@ class FixedDirection final : public Equation {
 
   void begin(const Step& step, Iterate& /*guess*/, Iterate& z) override {
     if (!along_predictor_) direction_.begin(step);
-    step_ = &step;
+    y_ = &step.y;
+    mobility_ = step.metric.mobility();
     z_ = &z;
   }
 
   void factor() override {
-    if (!along_predictor_) model_.factor_at(step_->y);
+    if (!along_predictor_) model_.factor_at(*y_);
   }
 
   Residual start(N_Vector /*u*/, N_Vector /*f*/) override {
-    current_ = &step_->y;
+    current_ = y_;
     squared_correction_ = 0;
     return residual();
   }
 
   Residual update(N_Vector /*u*/, N_Vector /*f*/) override {
-    model_.correct(current_->values(model_.count()).data(), level_.goal().data(), current_ == z_,
-                   z_->multipliers().data());
-    return follow_multipliers();
+    double* multipliers = z_->multipliers().data();
+    const double total = model_.correct(current_->values(model_.count()).data(),
+                                        level_.goal().data(), current_ == z_, multipliers);
+    return follow(multipliers, total);
   }
 
   void expose(N_Vector u, N_Vector f) override {
@@ -72,19 +76,20 @@ class FixedDirection final : public Equation {
     write_scaled_defects(f);
   }
 
-  Residual evaluate(N_Vector u, N_Vector f) override {
+  [[gnu::flatten]] Residual evaluate(N_Vector u, N_Vector f) override {
     double* multipliers = z_->multipliers().data();
     for (std::size_t m = 0; m < model_.count(); ++m) multipliers[m] = NV_DATA_S(u)[m];
-    const Residual result = follow_multipliers();
+    const Residual result = follow(multipliers, host::sum(multipliers, model_.count()));
     write_scaled_defects(f);
     return result;
   }
 
-  void solve_linear(N_Vector b, N_Vector x) override {
-    defects_.resize(model_.count());
+  [[gnu::flatten]] void solve_linear(N_Vector b, N_Vector x) override {
+    if (!kIsConstant<Count>) defects_.resize(model_.count());
+    auto defects = scratch<Count>(defects_.data());
     for (std::size_t m = 0; m < model_.count(); ++m)
-      defects_[m] = NV_DATA_S(b)[m] / level_.inverses()[m];
-    model_.solve(defects_.data(), NV_DATA_S(x));
+      defects[m] = NV_DATA_S(b)[m] / level_.inverses()[m];
+    model_.solve(&defects[0], NV_DATA_S(x));
   }
 
   void refresh_jacobian() override { model_.factor_at(*current_); }
@@ -95,15 +100,17 @@ class FixedDirection final : public Equation {
   }
 
  private:
-  Residual follow_multipliers() {
-    const double* multipliers = z_->multipliers().data();
-    if (!std::isfinite(host::sum(multipliers, model_.count()))) {
+  using Count = decltype(std::declval<Model>().count());
+
+  // Moves z to these multipliers, unless their total shows that they are not finite.
+  Residual follow(const double* multipliers, double total) {
+    if (!std::isfinite(total)) {
       start(nullptr, nullptr);
       return {std::numeric_limits<double>::infinity()};
     }
     current_ = z_;
-    squared_correction_ = model_.gradients().displace(
-        step_->y.state(), multipliers, step_->metric.mobility(), z_->move(step_->end()));
+    squared_correction_ =
+        model_.gradients().displace(y_->state(), multipliers, mobility_, z_->move(y_->time()));
     tools_.consensus.share(&squared_correction_, 1);
     return residual();
   }
@@ -121,7 +128,8 @@ class FixedDirection final : public Equation {
   Model& model_;
   DirectionField direction_;
   bool along_predictor_;
-  const Step* step_ = nullptr;
+  N_Vector mobility_ = nullptr;
+  Iterate* y_ = nullptr;
   Iterate* z_ = nullptr;
   Iterate* current_ = nullptr;  // y or z: the last one evaluated
   double squared_correction_ = 0;

@@ -77,7 +77,7 @@ class Checker {
 
   std::vector<double> stated_rates() {
     std::vector<double> rates(invariants_.count(), 0.0);
-    if (rates_) evaluate_rates(tools_, rates_, t_, y_, rates.data());
+    if (rates_) evaluate_rates(tools_, rates_, tools_.count(), t_, y_, rates.data());
     return rates;
   }
 

@@ -40,7 +40,11 @@ ProjectedRun& ProjectorState::current_run() {
 std::shared_ptr<ProjectedRun> ProjectorState::make_run(const Options& chosen, N_Vector model) {
   require(model != nullptr, "the state vector is null");
   validate_combination(chosen, invariants.get());
-  return ProjectedRun::create(invariants.get(), chosen, model, context, status.summary);
+  const bool spare_model = model_user.expired();
+  auto run =
+      ProjectedRun::create({invariants.get(), context, status.summary, spare_model}, chosen, model);
+  if (spare_model) model_user = run;
+  return run;
 }
 
 std::shared_ptr<ProjectedRun> ProjectorState::obtain_run(N_Vector y) {

@@ -67,6 +67,7 @@ struct ProjectorState {
   OwnedOptions options;
   ProjectorStatus status;
   bool busy = false;
+  std::weak_ptr<ProjectedRun> model_user;  // the run that fills the sparse model itself
   // Without an integrator: the run of project(), or the last integrator's, kept for the next.
   struct {
     std::shared_ptr<ProjectedRun> run;

@@ -31,7 +31,7 @@ double diagonal_entry(const SparseRows& pattern, const SparseFactors& factors, i
 
 BlockMatrix::BlockMatrix(const SparseRows& pattern, const Blocks& blocks, VectorSpace& space,
                          SUNContext context)
-    : blocks_(blocks), space_(space), inverse_diagonal_(pattern.rows(), 0.0) {
+    : blocks_(blocks), space_(space), diagonal_(pattern.rows(), 0.0) {
   std::size_t entries = 0;
   std::size_t rows = 0;
   for (int block = 0; block < blocks.count(); ++block) {
@@ -47,7 +47,7 @@ BlockMatrix::BlockMatrix(const SparseRows& pattern, const Blocks& blocks, Vector
   small_orders_.resize(rows);
   if (large_rows_.empty()) return;
   std::sort(large_rows_.begin(), large_rows_.end());
-  if (large_rows_.size() < inverse_diagonal_.size()) large_work_.resize(large_rows_.size());
+  if (large_rows_.size() < diagonal_.size()) large_work_.resize(large_rows_.size());
   large_ = std::make_unique<NormalMatrix>(pattern, large_rows_, space.length(), context);
 }
 
@@ -63,19 +63,19 @@ bool BlockMatrix::factor(const SparseRows& pattern, const SparseFactors& factors
     const std::ptrdiff_t size = blocks_.size(block);
     if (size == 1) {
       const int m = blocks_.row(block, 0);
-      inverse_diagonal_[m] = inverse_or_zero(diagonal_entry(pattern, factors, m));
-      lost_rank_ += inverse_diagonal_[m] == 0 ? 1 : 0;
+      diagonal_[m] = diagonal_entry(pattern, factors, m);
     } else if (size <= kLargestSmallBlock) {
       if (!factor_small(block, pattern, factors, elements, lu, order)) return false;
       lu += size * (size + 1);
       order += size;
     }
   }
-  undamped_ = 1 / (1 + factors.damping);
+  damped_ = 1 + factors.damping;
   if (!large_) return true;
   const bool regular = large_->factor(pattern, factors);
   for (std::size_t k = 0; k < large_rows_.size(); ++k)
-    inverse_diagonal_[large_rows_[k]] = std::pow(large_->scale(static_cast<sunindextype>(k)), 2);
+    diagonal_[large_rows_[k]] =
+        inverse_or_zero(std::pow(large_->scale(static_cast<sunindextype>(k)), 2));
   return regular;
 }
 
@@ -96,9 +96,8 @@ bool BlockMatrix::factor_small(int block, const SparseRows& pattern, const Spars
     for (Eigen::Index i = 0; i < size; ++i)
       each_entry(i, [&](auto k, auto c) { matrix(i, j) += factors.left[k] * scratch[c]; });
     each_entry(j, [&](auto /*k*/, auto c) { scratch[c] = 0; });
-    const double inverse = inverse_or_zero(matrix(j, j));
-    inverse_diagonal_[blocks_.row(block, static_cast<int>(j))] = inverse;
-    scales[j] = std::sqrt(std::abs(inverse));
+    diagonal_[blocks_.row(block, static_cast<int>(j))] = matrix(j, j);
+    scales[j] = std::sqrt(std::abs(inverse_or_zero(matrix(j, j))));
   }
   matrix = scales.asDiagonal() * matrix * scales.asDiagonal();
   for (Eigen::Index j = 0; j < size; ++j) {
@@ -152,8 +151,10 @@ void BlockMatrix::solve(const double* b, double* x) {
 }
 
 int BlockMatrix::rank() const {
-  const auto others = static_cast<int>(inverse_diagonal_.size() - large_rows_.size());
-  return others - lost_rank_ + (large_ ? static_cast<int>(large_->rank()) : 0);
+  int rank = static_cast<int>(diagonal_.size() - large_rows_.size()) - lost_rank_;
+  for (int block = 0; block < blocks_.count(); ++block)
+    rank -= blocks_.size(block) == 1 && diagonal_[blocks_.row(block, 0)] == 0 ? 1 : 0;
+  return rank + (large_ ? static_cast<int>(large_->rank()) : 0);
 }
 
 bool BlockMatrix::nearly_singular() const { return weak_ || (large_ && large_->nearly_singular()); }

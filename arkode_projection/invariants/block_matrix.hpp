@@ -22,12 +22,21 @@ class BlockMatrix {
   bool factor(const SparseRows& pattern, const SparseFactors& factors);
   // x may be b.
   void solve(const double* b, double* x);
-  bool is_diagonal() const { return blocks_.count() == static_cast<int>(inverse_diagonal_.size()); }
+  bool is_diagonal() const { return blocks_.count() == static_cast<int>(diagonal_.size()); }
   // For a row that is a block.
-  double solve_row(int m, double b) const { return undamped_ * inverse_diagonal_[m] * b; }
+  double solve_row(int m, double b) const {
+    return diagonal_[m] != 0 ? b / (damped_ * diagonal_[m]) : 0;
+  }
+  // Instead of factor, for a diagonal matrix: the caller writes it here.
+  double* set_diagonal() {
+    damped_ = 1;
+    return diagonal_.data();
+  }
 
   // 1 / sqrt(diagonal entry m), or 0 for an empty row.
-  double scale(int m) const { return std::sqrt(std::abs(inverse_diagonal_[m])); }
+  double scale(int m) const {
+    return diagonal_[m] != 0 ? 1 / std::sqrt(std::abs(diagonal_[m])) : 0;
+  }
   bool has_large_blocks() const { return large_ != nullptr; }
   int rank() const;
   bool nearly_singular() const;
@@ -39,11 +48,11 @@ class BlockMatrix {
 
   const Blocks& blocks_;
   VectorSpace& space_;
-  std::vector<double> inverse_diagonal_;
+  std::vector<double> diagonal_;
   std::vector<double> small_factors_;
   std::vector<int> small_orders_;
-  double undamped_ = 1;
-  int lost_rank_ = 0;  // outside the large blocks
+  double damped_ = 1;
+  int lost_rank_ = 0;  // in the small blocks of several rows
   bool weak_ = false;
   std::vector<int> large_rows_;
   std::vector<double> large_work_;

@@ -69,7 +69,7 @@ bool GramInverse::invert_all(Count count, const double* gram, const LevelSet& le
   auto matrix = scratch<Count, entries(kSmallCount)>(matrix_.data());
   for (std::size_t k = 0; k < entries(count); ++k) matrix[k] = gram[k];
   const std::size_t size = count;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (std::size_t m = 0; m < size; ++m) {
     const double left = pivots_[m] = matrix[at(m, m)];
     if (!(left > Independence::kFirm * gram[at(m, m)])) return false;

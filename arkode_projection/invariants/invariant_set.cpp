@@ -5,8 +5,8 @@
 namespace arkproj {
 
 InvariantSet::InvariantSet(const Invariants& invariants, VectorSpace& space, Consensus& consensus,
-                           Summary& summary)
-    : invariants_(invariants), consensus_(consensus), summary_(summary) {
+                           Summary& summary, bool spare_model)
+    : invariants_(invariants), consensus_(consensus), summary_(summary), spare_model_(spare_model) {
   if (invariants.gradients || sparse_model() != nullptr) return;
   if (!has_elements(space.shape())) {
     fail(ARKPROJ_UNSUPPORTED,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <utility>
 
 #include "arkode_projection/callbacks.hpp"
 #include "arkode_projection/invariants/difference_gradient.hpp"
@@ -12,12 +13,15 @@ namespace arkproj {
 // The user's invariants: calls, checks and counts them. Failures go through Consensus.
 class InvariantSet {
  public:
+  // `spare_model` says that nothing else fills the sparse model while this set lives.
   InvariantSet(const Invariants& invariants, VectorSpace& space, Consensus& consensus,
-               Summary& summary);
+               Summary& summary, bool spare_model = false);
 
   int count() const { return invariants_.count; }
   // Null unless the gradients come as a sparse matrix.
   SUNMatrix sparse_model() const { return invariants_.sparse_gradients.model; }
+  // Whether the caller may fill that matrix itself, which saves a copy. At most one may.
+  bool claim_sparse_model() { return std::exchange(spare_model_, false); }
   // Null if the user gives the gradients.
   DifferenceGradient* differences() const { return differences_.get(); }
 
@@ -27,8 +31,7 @@ class InvariantSet {
   template <class Count>
   void values(Count count, double t, N_Vector y, double* values) {
     ++summary_.invariant_evals;
-    consensus_.call(Role::kInvariant, invariants_.values, t, y, values);
-    consensus_.check_values(Role::kInvariant, values, count);
+    consensus_.call_for_values(Role::kInvariant, invariants_.values, count, t, y, values);
   }
   void values(double t, N_Vector y, double* values);
 
@@ -46,6 +49,7 @@ class InvariantSet {
   Summary& summary_;
   std::unique_ptr<DifferenceGradient> differences_;
   long last_stamp_ = 0;
+  bool spare_model_;
 };
 
 }  // namespace arkproj

@@ -74,7 +74,7 @@ class Iterate {
   void make_room(std::vector<double>& array) const {
     if (array.empty()) fill_with_zeros(array);
   }
-  [[gnu::noinline]] void fill_with_zeros(std::vector<double>& array) const {
+  [[gnu::cold, gnu::noinline]] void fill_with_zeros(std::vector<double>& array) const {
     array.resize(tools_.count());
   }
 

@@ -31,10 +31,11 @@ void LevelSet::set_goal(const double* goal) {
 }
 
 void LevelSet::fit(const double* sensitivities, double squared_size) {
-  fit(count_, sensitivities, squared_size);
+  fit_each(count_, sensitivities, squared_size, [](std::size_t /*m*/) {});
+  gap_stamp_ = 0;
 }
 
-const LevelSet::Gap& LevelSet::measure_gap(Iterate& z) const { return gap(count_, z); }
+LevelSet::Gap LevelSet::measure_gap(Iterate& z) const { return gap(count_, z); }
 
 int LevelSet::worst(Iterate& z) const {
   const auto error_of = [&](int m) { return std::abs(defect(z, m)) * inverse_[m]; };

@@ -36,9 +36,10 @@ class LevelSet {
   void set_goal(double goal) { set_goal(&goal); }
 
   // Sets the tolerances for a state with these sensitivities and this |y|^2.
-  template <class Count>
-  void fit(Count count, const double* sensitivities, double squared_size);
   void fit(const double* sensitivities, double squared_size);
+  // The same, and in that pass the gap of z.
+  template <class Count>
+  Gap fit(Count count, const double* sensitivities, double squared_size, Iterate& z);
   double squared_size() const { return squared_size_; }
   double tolerance(int m) const { return 1 / inverse_[m]; }
   double scale(int m) const {
@@ -58,8 +59,8 @@ class LevelSet {
   }
   // It remembers the last answer, because every judge of a step asks the same.
   template <class Count>
-  const Gap& gap(Count count, Iterate& z) const;
-  const Gap& gap(Iterate& z) const { return gap_stamp_ == z.stamp() ? gap_ : measure_gap(z); }
+  Gap gap(Count count, Iterate& z) const;
+  Gap gap(Iterate& z) const { return gap_stamp_ == z.stamp() ? gap_ : measure_gap(z); }
   double error(Iterate& z) const { return gap(z).error; }
   // Whether the error is at most 1. It stops at the first invariant that says no.
   template <class Count>
@@ -91,7 +92,20 @@ class LevelSet {
   // Keeps the inverse of a tolerance finite where an invariant and its gradient both vanish.
   static constexpr double kLeast = 1e-290;
 
-  const Gap& measure_gap(Iterate& z) const;
+  // It calls then(m) once tolerance m is set.
+  template <class Count, class Then>
+  void fit_each(Count count, const double* sensitivities, double squared_size, Then then);
+  void widen(Gap& gap, std::size_t m, const double* values) const {
+    const double defect = std::abs(values[m] - goal_[m]);
+    const double error = defect * inverse_[m];
+    gap =
+        m == 0 ? Gap{error, defect} : Gap{std::max(error, gap.error), std::max(defect, gap.defect)};
+  }
+  Gap remember(Gap gap, const Iterate& z) const {
+    gap_stamp_ = z.stamp();
+    return gap_ = gap;
+  }
+  Gap measure_gap(Iterate& z) const;
 
   std::size_t count_;
   double relative_;
@@ -104,42 +118,44 @@ class LevelSet {
   mutable long gap_stamp_ = 0;
 };
 
-template <class Count>
-void LevelSet::fit(Count count, const double* sensitivities, double squared_size) {
+template <class Count, class Then>
+void LevelSet::fit_each(Count count, const double* sensitivities, double squared_size, Then then) {
   squared_size_ = squared_size;
-  gap_stamp_ = 0;
   const double relative = relative_;
   const double summation = summation_;
   const double* absolute = absolute_.empty() ? nullptr : absolute_.data();
   const double* noise = noise_.empty() ? nullptr : noise_.data();
-  bool insensitive = false;
+  double least_resolution = HUGE_VAL;
   for (std::size_t m = 0; m < count; ++m) {
-    double size = std::abs(goal_[m]);
+    const double size = std::abs(goal_[m]);
     const double sensitivity = sensitivities_[m] = sensitivities[m];
     double allowed = relative * std::max(size, sensitivity) + summation * size + kLeast;
     if (absolute != nullptr) allowed += absolute[m];
-    if (noise != nullptr) {
-      allowed = std::max(allowed, noise[m]);
-      size = std::max(size, noise[m] * (1 / kRoundOff));
-    }
+    if (noise != nullptr) allowed = std::max(noise[m], allowed);
     inverse_[m] = 1 / allowed;
-    insensitive |= 9 * sensitivity < size;
+    least_resolution = std::min(least_resolution, sensitivity * inverse_[m]);
+    then(m);
   }
-  insensitive_ = insensitive;
+  // No scale exceeds its tolerance over kRoundOff.
+  insensitive_ = least_resolution < 0.11 / kRoundOff;
 }
 
 template <class Count>
-const LevelSet::Gap& LevelSet::gap(Count count, Iterate& z) const {
+LevelSet::Gap LevelSet::fit(Count count, const double* sensitivities, double squared_size,
+                            Iterate& z) {
+  const double* values = z.values(count).data();
+  Gap gap;
+  fit_each(count, sensitivities, squared_size, [&](std::size_t m) { widen(gap, m, values); });
+  return remember(gap, z);
+}
+
+template <class Count>
+LevelSet::Gap LevelSet::gap(Count count, Iterate& z) const {
   if (gap_stamp_ == z.stamp()) return gap_;
   const double* values = z.values(count).data();
-  const double first = std::abs(values[0] - goal_[0]);
-  Gap gap{first * inverse_[0], first};
-  for (std::size_t m = 1; m < count; ++m) {
-    const double defect = std::abs(values[m] - goal_[m]);
-    gap = {std::max(gap.error, defect * inverse_[m]), std::max(gap.defect, defect)};
-  }
-  gap_stamp_ = z.stamp();
-  return gap_ = gap;
+  Gap gap;
+  for (std::size_t m = 0; m < count; ++m) widen(gap, m, values);
+  return remember(gap, z);
 }
 
 template <class Count>

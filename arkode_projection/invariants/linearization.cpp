@@ -32,15 +32,15 @@ double Linearization::error_of_some(const LevelSet& level, Iterate& z) const {
   return largest;
 }
 
-void Linearization::correct_by_solve(const double* values, const double* goal, bool adds,
-                                     double* multipliers) {
+double Linearization::correct_by_solve(const double* values, const double* goal, bool adds,
+                                       double* multipliers) {
   const std::size_t size = count();
   defects_.resize(size);
   for (std::size_t m = 0; m < size; ++m) defects_[m] = goal[m] - values[m];
-  if (!adds) return solve(defects_.data(), multipliers);
-  change_.resize(size);
-  solve(defects_.data(), change_.data());
-  for (std::size_t m = 0; m < size; ++m) multipliers[m] += change_[m];
+  if (adds) change_.resize(size);
+  solve(defects_.data(), adds ? change_.data() : multipliers);
+  for (std::size_t m = 0; adds && m < size; ++m) multipliers[m] += change_[m];
+  return host::sum(multipliers, size);
 }
 
 void Linearization::fail_on_sums() const {

@@ -8,7 +8,7 @@
 
 namespace arkproj {
 
-class SparseGradients;
+class SparseLinearization;
 
 // Which nearly dependent invariants take part in a solve. The values bound the squared sine of the
 // angle between a gradient and the span of the others.
@@ -30,8 +30,8 @@ class Linearization {
   std::size_t count() const { return tools_.count(); }
   virtual GradientMatrix& gradients() = 0;
 
-  // The same, or null if they are dense.
-  virtual SparseGradients* sparse_gradients() { return nullptr; }
+  // Null if they are dense.
+  virtual SparseLinearization* sparse() { return nullptr; }
   // Allocates what only a hard solve needs.
   virtual void reserve() {}
 
@@ -39,7 +39,14 @@ class Linearization {
   // next agreement.
   virtual void evaluate(const Iterate& point, const Iterate& state, N_Vector mobility) = 0;
   // Completes them, and sets the tolerances for that state.
-  virtual void fit(LevelSet& level) const = 0;
+  void fit(LevelSet& level) const {
+    complete_sums();
+    level.fit(sensitivities(), squared_size());
+  }
+  // The parts of that. The first throws unless the sums are finite.
+  virtual void complete_sums() const = 0;
+  const double* sensitivities() const { return &sums_[1]; }
+  double squared_size() const { return sums_[0]; }
 
   // Chooses the invariants that take part where they have these values, and factors J with A = G.
   virtual void factor(const double* values, const LevelSet& level, double independence) = 0;
@@ -91,10 +98,9 @@ class Linearization {
     defects_.reserve(count());
     change_.reserve(count());
   }
-  const double* sensitivities() const { return &sums_[1]; }
-  // multipliers = (`adds` ? multipliers : 0) - J^-1 (values - goal). A final class offers it as
-  // `correct`, with a short cut for its usual factors.
-  void correct_by_solve(const double* values, const double* goal, bool adds, double* multipliers);
+  // multipliers = (`adds` ? multipliers : 0) - J^-1 (values - goal), and returns their sum. A
+  // final class offers it as `correct`, with a short cut for its usual factors.
+  double correct_by_solve(const double* values, const double* goal, bool adds, double* multipliers);
   // For sums whose total is not finite.
   [[noreturn]] void fail_on_sums() const;
 

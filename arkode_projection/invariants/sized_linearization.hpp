@@ -26,10 +26,9 @@ class SizedLinearization final : public DenseLinearization {
     tools_.consensus.share(sums_.data(), VectorSpace::measure_size(count_));
   }
 
-  void fit(LevelSet& level) const override {
+  void complete_sums() const override {
     tools_.consensus.agree();
     if (!std::isfinite(host::sum(sums_.data(), VectorSpace::measure_size(count_)))) fail_on_sums();
-    level.fit(count_, sensitivities(), sums_[0]);
   }
 
   void factor(const double* values, const LevelSet& level, double independence) override {
@@ -44,7 +43,7 @@ class SizedLinearization final : public DenseLinearization {
     gram_inverse_.apply(count_, defects, multipliers);
   }
 
-  void correct(const double* values, const double* goal, bool adds, double* multipliers) {
+  double correct(const double* values, const double* goal, bool adds, double* multipliers) {
     if (in_use_ != Factors::kGram) return correct_by_solve(values, goal, adds, multipliers);
     auto defects = scratch<Count>(defects_.data());
     auto change = scratch<Count>(change_.data());
@@ -52,6 +51,7 @@ class SizedLinearization final : public DenseLinearization {
     gram_inverse_.apply(count_, &defects[0], &change[0]);
     for (std::size_t m = 0; m < count_; ++m)
       multipliers[m] = adds ? multipliers[m] + change[m] : change[m];
+    return host::sum(multipliers, count_);
   }
 
  private:
@@ -61,8 +61,7 @@ class SizedLinearization final : public DenseLinearization {
 // Calls action(linearization) with it as the class that Linearization::create has chosen.
 template <class Action>
 void with_final_class(Linearization& linearization, Action action) {
-  if (linearization.sparse_gradients() != nullptr)
-    return action(static_cast<SparseLinearization&>(linearization));
+  if (linearization.sparse() != nullptr) return action(*linearization.sparse());
   with_count(static_cast<int>(linearization.count()), [&](auto count) {
     action(static_cast<SizedLinearization<decltype(count)>&>(linearization));
   });

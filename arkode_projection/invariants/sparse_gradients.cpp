@@ -10,7 +10,7 @@ namespace arkproj {
 SparseGradients::SparseGradients(Toolkit tools)
     : tools_(tools),
       rows_(tools.invariants.sparse_model(), tools.count(), tools.space.length(),
-            "the sparse gradient matrix") {
+            "the sparse gradient matrix", tools.invariants.claim_sparse_model()) {
   if (!has_elements(tools.space.shape())) {
     fail(ARKPROJ_UNSUPPORTED,
          "sparse gradients need a vector with element access in one process, such as the serial "
@@ -20,7 +20,9 @@ SparseGradients::SparseGradients(Toolkit tools)
 
 void SparseGradients::fill(double t, N_Vector y) {
   tools_.invariants.sparse_gradients(t, y, rows_.matrix());
-  if (rows_.read()) ++pattern_version_;
+  if (!rows_.read()) return;
+  ++pattern_version_;
+  scales_.forget();
 }
 
 const Blocks& SparseGradients::blocks() {
@@ -55,26 +57,28 @@ double SparseGradients::displace(N_Vector base, const double* multipliers, N_Vec
   return displace_through(tools_.space.borrow(), base, multipliers, mobility, z);
 }
 
-double SparseGradients::displace_disjoint(N_Vector base, const double* multipliers,
-                                          N_Vector mobility, N_Vector z) {
+[[gnu::flatten]] double SparseGradients::displace_disjoint(N_Vector base, const double* multipliers,
+                                                           N_Vector mobility, N_Vector z) {
   if (rows_.entries() < tools_.space.length()) tools_.space.copy(base, z);
   const double* from = N_VGetArrayPointer(base);
-  const double* factors = mobility == nullptr ? nullptr : N_VGetArrayPointer(mobility);
   double* to = N_VGetArrayPointer(z);
-  const sunindextype* starts = rows_.row_starts();
-  const sunindextype* columns = rows_.columns();
   const double* values = rows_.values();
+  const RowMobility factors(mobility, scales_);
   double square = 0;
-  for (sunindextype m = 0; m < rows_.rows(); ++m) {
-    double row_square = 0;
-    for (sunindextype k = starts[m]; k < starts[m + 1]; ++k) {
-      const sunindextype i = columns[k];
-      const double shift = values[k] * multipliers[m] * (factors == nullptr ? 1 : factors[i]);
-      to[i] = from[i] + shift;
-      row_square += shift * shift;
+  rows_.with_layout([&](auto layout) {
+    for (sunindextype m = 0; m < rows_.rows(); ++m) {
+      const double multiplier = multipliers[m];
+      double row_square = -0.0;
+      factors.with_row(m, [&](auto factor) {
+        layout.each_entry(m, [&](sunindextype k, sunindextype i) {
+          const double shift = values[k] * multiplier * factor(i);
+          to[i] = from[i] + shift;
+          row_square += shift * shift;
+        });
+      });
+      square += row_square;
     }
-    square += row_square;
-  }
+  });
   return square;
 }
 
@@ -98,16 +102,14 @@ double SparseGradients::displace_through(N_Vector shift, N_Vector base, const do
 template <class Term>
 void SparseGradients::sum_rows(N_Vector v, double* out, Term term) {
   const double* elements = N_VGetArrayPointer(v);
-  const sunindextype* starts = rows_.row_starts();
-  const sunindextype* columns = rows_.columns();
   const double* values = rows_.values();
-  for (sunindextype m = 0; m < rows_.rows(); ++m) {
-    double sum = 0;
-    for (sunindextype k = starts[m]; k < starts[m + 1]; ++k) {
-      sum += term(values[k] * elements[columns[k]]);
+  rows_.with_layout([&](auto layout) {
+    for (sunindextype m = 0; m < rows_.rows(); ++m) {
+      double sum = 0;
+      layout.each_entry(m, [&](auto k, auto i) { sum += term(values[k] * elements[i]); });
+      out[m] = sum;
     }
-    out[m] = sum;
-  }
+  });
 }
 
 void SparseGradients::transpose_times(N_Vector v, double* out) {

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "arkode_projection/invariants/block_scales.hpp"
 #include "arkode_projection/invariants/blocks.hpp"
 #include "arkode_projection/invariants/gradient_matrix.hpp"
 #include "arkode_projection/vectors/sparse_rows.hpp"
@@ -19,6 +20,7 @@ class SparseGradients final : public GradientMatrix {
   void sensitivities(N_Vector v, double* out) override;
   N_Vector* columns() override { return nullptr; }
 
+  BlockScales& scales() { return scales_; }
   SparseRows& rows() { return rows_; }
   // Of the last evaluation.
   const Blocks& blocks();
@@ -40,6 +42,7 @@ class SparseGradients final : public GradientMatrix {
   long pattern_version_ = 0;
   long blocks_version_ = -1;
   std::optional<Blocks> blocks_;
+  BlockScales scales_;
 };
 
 }  // namespace arkproj

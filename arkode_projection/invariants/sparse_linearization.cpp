@@ -1,7 +1,9 @@
 #include "arkode_projection/invariants/sparse_linearization.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <utility>
 
 #include "arkode_projection/failure.hpp"
 
@@ -23,17 +25,84 @@ void SparseLinearization::reserve() {
   gradients_at_iterate_->rows().copy_pattern(gradients_.rows());
 }
 
-void SparseLinearization::evaluate(const Iterate& point, const Iterate& state, N_Vector mobility) {
-  gradients_.evaluate(point.time(), point);
-  mobility_ = mobility;
-  sums_[0] = tools_.space.dot(state.state(), state.state());
-  gradients_.sensitivities(state.state(), &sums_[1]);
+// One pass, because there may be millions. It first calls prepare(m, each_entry) for each row.
+template <class Prepare>
+void SparseLinearization::measure_disjoint_rows(N_Vector state, N_Vector mobility,
+                                                Prepare prepare) {
+  analyse_pattern();
+  holds_gram_ = true;
+  SparseRows& rows = gradients_.rows();
+  const double* y = N_VGetArrayPointer(state);
+  const double* values = rows.values();
+  const RowMobility factors(mobility, gradients_.scales());
+  double* sensitivities = &sums_[1];
+  double* diagonal = matrix_->set_diagonal();
+  double square = 0;
+  double total = 0;
+  rows.with_layout([&](auto layout) {
+    for (sunindextype m = 0; m < rows.rows(); ++m) {
+      const auto each_entry = [&](auto action) { layout.each_entry(m, action); };
+      prepare(m, each_entry);
+      std::array sums{-0.0, -0.0, -0.0};
+      factors.with_row(m, [&](auto factor) {
+        each_entry([&](sunindextype k, sunindextype i) {
+          sums[0] += std::abs(values[k] * y[i]);
+          sums[1] += values[k] * factor(i) * values[k];
+          sums[2] += y[i] * y[i];
+        });
+      });
+      sensitivities[m] = sums[0];
+      diagonal[m] = sums[1];
+      total += sums[0];
+      square += sums[2];
+    }
+  });
+  sums_[0] = rows.entries() == tools_.space.length() ? square : tools_.space.dot(state, state);
+  total_ = sums_[0] + total;
 }
 
-void SparseLinearization::fit(LevelSet& level) const {
+[[gnu::flatten]] bool SparseLinearization::fit_scales(const Iterate& x, const Iterate& y,
+                                                      N_Vector mobility) {
+  gradients_.evaluate(y.time(), y);
+  const Blocks& blocks = gradients_.blocks();
+  if (blocks.count() == 1) return false;
+  BlockScales& scales = gradients_.scales();
+  scales.begin(blocks.count(), x.state(), y.state(), mobility);
+  if (blocks.disjoint()) {
+    measure_disjoint_rows(y.state(), mobility,
+                          [&](sunindextype m, auto each_entry) { scales.fit(m, each_entry); });
+    measured_with_scales_ = y.stamp();
+    return true;
+  }
+  const IndexedRows rows{gradients_.rows().row_starts(), gradients_.rows().columns()};
+  for (int block = 0; block < blocks.count(); ++block) {
+    scales.fit(block, [&](auto action) {
+      for (int r = 0; r < blocks.size(block); ++r) rows.each_entry(blocks.row(block, r), action);
+    });
+  }
+  return true;
+}
+
+[[gnu::flatten]] void SparseLinearization::evaluate(const Iterate& point, const Iterate& state,
+                                                    N_Vector mobility) {
+  gradients_.evaluate(point.time(), point);
+  mobility_ = mobility;
+  const BlockScales& scales = gradients_.scales();
+  const bool is_scaled =
+      mobility == nullptr ? scales.all_even() : scales.uneven_blocks(mobility) != nullptr;
+  const long measured = std::exchange(measured_with_scales_, 0);
+  if (is_scaled && holds_gram_ && measured == point.stamp() && measured == state.stamp()) return;
+  if (gradients_.blocks().disjoint())
+    return measure_disjoint_rows(state.state(), mobility, [](sunindextype, auto) {});
+  holds_gram_ = false;
+  sums_[0] = tools_.space.dot(state.state(), state.state());
+  gradients_.sensitivities(state.state(), &sums_[1]);
+  total_ = host::sum(sums_.data(), sums_.size());
+}
+
+void SparseLinearization::complete_sums() const {
   tools_.consensus.agree();
-  if (!std::isfinite(host::sum(sums_.data(), sums_.size()))) fail_on_sums();
-  level.fit(sensitivities(), sums_[0]);
+  if (!std::isfinite(total_)) fail_on_sums();
 }
 
 void SparseLinearization::set_weights(const LevelSet& level) {
@@ -47,7 +116,9 @@ void SparseLinearization::set_weights(const LevelSet& level) {
 void SparseLinearization::factor(const double* /*values*/, const LevelSet& level,
                                  double /*independence*/) {
   set_weights(level);
-  factor_product(gradients_, gradients_);
+  if (!holds_gram_) return factor_product(gradients_, gradients_);
+  ++tools_.summary.sparse_factorizations;
+  factored_ = true;
 }
 
 void SparseLinearization::factor_damped(const double* /*values*/, const LevelSet& /*level*/,
@@ -85,15 +156,19 @@ void SparseLinearization::factor_at(Iterate& z) {
   factor_product(same ? *gradients_at_iterate_ : gradients_, gradients_);
 }
 
+[[gnu::noinline]] void SparseLinearization::analyse_pattern() {
+  if (analysed_version_ == gradients_.pattern_version()) return;
+  factored_ = false;
+  matrix_ = std::make_unique<BlockMatrix>(gradients_.rows(), gradients_.blocks(), tools_.space,
+                                          tools_.context);
+  analysed_version_ = gradients_.pattern_version();
+  ++tools_.summary.sparse_analyses;
+}
+
 void SparseLinearization::factor_product(SparseGradients& left, SparseGradients& right,
                                          double damping) {
-  factored_ = false;
-  if (analysed_version_ != gradients_.pattern_version()) {
-    matrix_ = std::make_unique<BlockMatrix>(gradients_.rows(), gradients_.blocks(), tools_.space,
-                                            tools_.context);
-    analysed_version_ = gradients_.pattern_version();
-    ++tools_.summary.sparse_analyses;
-  }
+  factored_ = holds_gram_ = false;
+  analyse_pattern();
   ++tools_.summary.sparse_factorizations;
   const double* mobility = mobility_ == nullptr ? nullptr : N_VGetArrayPointer(mobility_);
   factored_ = matrix_->factor(gradients_.rows(),
@@ -110,14 +185,17 @@ void SparseLinearization::solve(const double* defects, double* multipliers) {
   matrix_->solve(multipliers, multipliers);
 }
 
-void SparseLinearization::correct(const double* values, const double* goal, bool adds,
-                                  double* multipliers) {
+double SparseLinearization::correct(const double* values, const double* goal, bool adds,
+                                    double* multipliers) {
   if (!noisy_rows_.empty() || !matrix_->is_diagonal())
     return correct_by_solve(values, goal, adds, multipliers);
+  double total = 0;
   for (int m = 0, rows = tools_.count(); m < rows; ++m) {
     const double change = matrix_->solve_row(m, goal[m] - values[m]);
     multipliers[m] = adds ? multipliers[m] + change : change;
+    total += multipliers[m];
   }
+  return total;
 }
 
 // Not J^-1, whose shift would magnify the disagreement of redundant rows.

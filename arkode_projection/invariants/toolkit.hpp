@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 
 #include "arkode_projection/invariants/invariant_set.hpp"
 #include "arkode_projection/summary.hpp"
@@ -28,10 +29,10 @@ inline void evaluate_rhs(const Toolkit& tools, const RhsFn& rhs, double t, N_Vec
 }
 
 // All ranks have agreed on them.
-inline void evaluate_rates(const Toolkit& tools, const RateFn& rates, double t, N_Vector y,
-                           double* result) {
-  tools.consensus.call(Role::kRate, rates, t, y, result);
-  tools.consensus.check_values(Role::kRate, result, tools.count());
+template <class Count>
+void evaluate_rates(const Toolkit& tools, const RateFn& rates, Count count, double t, N_Vector y,
+                    double* result) {
+  tools.consensus.call_for_values(Role::kRate, rates, count, t, y, result);
   tools.consensus.agree();
 }
 
@@ -45,7 +46,11 @@ inline double squared_distance(const Toolkit& tools, N_Vector a, N_Vector b) {
 inline bool are_equal(const Toolkit& tools, N_Vector a, N_Vector b) {
   if (!tools.space.is_one_array()) return squared_distance(tools, a, b) == 0;
   const double* elements = a->ops->nvgetarraypointer(a);
-  return std::equal(elements, elements + tools.space.length(), b->ops->nvgetarraypointer(b));
+  const double* others = b->ops->nvgetarraypointer(b);
+  const auto length = static_cast<std::size_t>(tools.space.length());
+  // Equal bits are the usual case, and much faster to find.
+  return std::memcmp(elements, others, length * sizeof(double)) == 0 ||
+         std::equal(elements, elements + length, others);
 }
 
 }  // namespace arkproj

@@ -35,7 +35,7 @@ void validate(VectorSpace& space, N_Vector weights, N_Vector fixed) {
 
 }  // namespace
 
-Metric::Metric(Toolkit tools, const Options& options, SparseGradients* sparse)
+Metric::Metric(Toolkit tools, const Options& options, SparseLinearization* sparse)
     : tools_(tools), sparse_(sparse), fixed_(options.fixed_components), source_(Source::kConstant) {
   validate(tools.space, options.weights, fixed_);
   if (options.use_error_weights) {
@@ -62,6 +62,7 @@ void Metric::set_weights(N_Vector weights) {
 
 void Metric::hold_fixed_components() {
   flat_ = false;
+  if (sparse_ != nullptr) sparse_->scales().forget();
   if (fixed_ == nullptr) return;
   const Borrowed held = tools_.space.borrow();
   multiply(fixed_, mobility_, held);
@@ -74,39 +75,10 @@ void Metric::weigh_by_sizes() {
   hold_fixed_components();
 }
 
-// A component counts once for each constraint that it enters.
 bool Metric::fit_blocks(const Iterate& x, const Iterate& y) {
-  sparse_->evaluate(y.time(), y);
-  const Blocks& blocks = sparse_->blocks();
-  if (blocks.count() == 1) return false;
-  const double* from = N_VGetArrayPointer(x.state());
-  const double* to = N_VGetArrayPointer(y.state());
-  double* mobility = N_VGetArrayPointer(mobility_);
-  const sunindextype* starts = sparse_->rows().row_starts();
-  const sunindextype* columns = sparse_->rows().columns();
-  for (int block = 0; block < blocks.count(); ++block) {
-    const auto each_component = [&](auto action) {
-      for (int r = 0; r < blocks.size(block); ++r) {
-        const int m = blocks.row(block, r);
-        for (sunindextype k = starts[m]; k < starts[m + 1]; ++k) {
-          const sunindextype i = columns[k];
-          action(std::abs(to[i]), std::abs(to[i] - from[i]), mobility[i]);
-        }
-      }
-    };
-    SizeSurvey survey{{}, HUGE_VAL};
-    each_component([&](double value, double move, double& result) {
-      survey = {{survey.sums[0] + (value + move), survey.sums[1] + (value + move) * (value + move)},
-                std::min(survey.least, value + move)};
-      result = 1;
-    });
-    if (size_rule::are_comparable(survey)) continue;
-    each_component([&](double value, double move, double& result) {
-      result = size_rule::clip_and_square(size_rule::factor(survey) * (value + kReach * move),
-                                          kLinearTail);
-    });
-  }
-  hold_fixed_components();
+  if (!sparse_->fit_scales(x, y, mobility_)) return false;
+  flat_ = sparse_->scales().all_even();
+  if (fixed_ != nullptr) hold_fixed_components();
   return true;
 }
 
@@ -135,7 +107,11 @@ bool Metric::make_relative(N_Vector x, N_Vector y) {
   const double reach = std::sqrt(square / squared_distance(tools_, x, y));
   tools_.space.sizes(x, y, std::isfinite(reach) ? reach : 0, mobility_);
   const double largest = max_norm(mobility_);
-  if (!std::isnormal(largest)) return false;
+  if (!std::isnormal(largest)) {
+    N_VConst(1, mobility_);
+    hold_fixed_components();
+    return false;
+  }
   tools_.space.clip_and_square(1 / largest, 0, mobility_);
   hold_fixed_components();
   return true;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "arkode_projection/invariants/iterate.hpp"
-#include "arkode_projection/invariants/sparse_gradients.hpp"
+#include "arkode_projection/invariants/sparse_linearization.hpp"
 #include "arkode_projection/options.hpp"
 #include "arkode_projection/vectors/size_rule.hpp"
 
@@ -13,7 +13,7 @@ namespace arkproj {
 class Metric {
  public:
   // `sparse` is null for dense gradients.
-  Metric(Toolkit tools, const Options& options, SparseGradients* sparse);
+  Metric(Toolkit tools, const Options& options, SparseLinearization* sparse);
 
   // Null for the identity.
   N_Vector mobility() const { return flat_ ? nullptr : static_cast<N_Vector>(mobility_); }
@@ -73,7 +73,7 @@ class Metric {
   void hold_fixed_components();
 
   Toolkit tools_;
-  SparseGradients* sparse_;
+  SparseLinearization* sparse_;
   N_Vector fixed_;
   Source source_;
   Vector mobility_;

@@ -50,8 +50,8 @@ ConservationGuard::ConservationGuard(Geometry geometry, const Options& options)
       enabled_(options.conservation_guard),
       trusts_predictor_(!MethodTraits(options).replaces_step) {
   if (!enabled_) return;
-  for (auto* array : {&slope_, &motion_, &allowance_, &curvature_, &round_off_})
-    array->resize(tools_.count());
+  for (auto* array : {&slope_, &motion_, &curvature_, &round_off_}) array->resize(tools_.count());
+  allowance_.reserve(tools_.count());
   evidence_.resize(tools_.count());
   restart();
 }
@@ -82,6 +82,7 @@ void ConservationGuard::take_yardsticks(const Step& step, N_Vector work) {
   has_allowance_ =
       (step.origin.adaptive() || step.origin.implicit()) && step.origin.error_weights(work);
   if (!has_allowance_) return;
+  allowance_.resize(tools_.count());
   N_VInv(work, work);
   gradients.sensitivities(work, allowance_.data());
   tools_.consensus.share(allowance_.data(), allowance_.size());
@@ -89,14 +90,19 @@ void ConservationGuard::take_yardsticks(const Step& step, N_Vector work) {
 
 void ConservationGuard::judge(const Step& step, double error) {
   const double usual = std::max(recent_error_, kOrdinaryError);
-  const bool surprising = error > kSurprise * usual;
-  if (error > kJump * usual && recent_error_ > 0) step.origin.require_continuity(error / usual);
+  if (error > kJump * usual || error > allowed_error_ || steps_until_look_ <= 0)
+    attend_to(step, error, error / usual);
+  recent_error_ = std::max(error, kErrorMemory * recent_error_);
+}
+
+[[gnu::noinline]] void ConservationGuard::attend_to(const Step& step, double error,
+                                                    double surprise) {
+  if (surprise > kJump && recent_error_ > 0) step.origin.require_continuity(surprise);
   if (enabled_ && steps_until_look_ <= 0) {
     look(step);
-  } else if (surprising || error > allowed_error_) {
+  } else if (surprise > kSurprise || error > allowed_error_) {
     steps_until_look_ = 0;
   }
-  recent_error_ = std::max(error, kErrorMemory * recent_error_);
 }
 
 // Euler's defect equals the curvature term, and higher orders stay well below it. A linear
@@ -122,11 +128,12 @@ void ConservationGuard::look(const Step& step) {
     const double change = step.y.values()[m] - step.x.values()[m];
     curvature_[m] = std::max(std::abs(change - slope_[m]),
                              evidence_[m] > 0 ? kCurvatureMemory * curvature_[m] : 0);
-    const int found = weigh(step, m, limits);
+    // What passes the stricter limit passes the real one too.
+    const bool suspect = weigh(step, m, {kWorthWatching * limits.curvature, limits.motion}) > 0;
+    const int found = suspect ? weigh(step, m, limits) : 0;
     evidence_[m] = found > 0 ? evidence_[m] + found : 0;
     has_evidence_ = has_evidence_ || found > 0;
-    worth_watching =
-        worth_watching || weigh(step, m, {kWorthWatching * limits.curvature, limits.motion}) > 0;
+    worth_watching = worth_watching || suspect;
     if (evidence_[m] < kConviction) continue;
     fail(ARKPROJ_NOT_CONSERVED, "the ODE does not conserve invariant ", m,
          ": one step changed it by ", level_.defect(step.y, m),

@@ -30,6 +30,7 @@ class ConservationGuard final : public StepWatcher {
   };
 
   void take_yardsticks(const Step& step, N_Vector work);
+  void attend_to(const Step& step, double error, double surprise);
   Limits limits_of(const Step& step) const;
   void look(const Step& step);
   // The evidence that this step gives against invariant m.

@@ -18,11 +18,9 @@ constexpr double kLoosestRelativeTolerance = 1e-2;
 
 CorrectionLimit::CorrectionLimit(Geometry geometry, Metric& metric, Ladder& ladder,
                                  const Options& options)
-    : geometry_(geometry),
-      metric_(metric),
-      ladder_(ladder),
-      enabled_(options.conservation_guard),
-      allowed_defects_(enabled_ ? geometry.tools.count() : 0) {}
+    : geometry_(geometry), metric_(metric), ladder_(ladder), enabled_(options.conservation_guard) {
+  allowed_defects_.reserve(geometry.tools.count());
+}
 
 // The weights belong to x. A component that passes zero there is allowed more by the step's end.
 void CorrectionLimit::turn_into_allowances(const Step& step, N_Vector weights) {
@@ -49,6 +47,7 @@ double CorrectionLimit::weighted_correction(const Step& step, const Iterate& z,
 // The step's own error is at least this large, whatever the integrator has estimated.
 double CorrectionLimit::weighted_defect(const Step& step, N_Vector allowances) {
   const Toolkit& tools = geometry_.tools;
+  allowed_defects_.resize(tools.count());
   geometry_.linearization.gradients()
       .evaluate(step.end(), step.y)
       .sensitivities(allowances, allowed_defects_.data());

@@ -15,11 +15,10 @@ std::unique_ptr<Linearization> make_linearization(const Toolkit& tools, const Op
 
 }  // namespace
 
-std::shared_ptr<ProjectedRun> ProjectedRun::create(const Invariants& invariants,
-                                                   const Options& options, N_Vector model,
-                                                   SUNContext context, Summary& summary) {
+std::shared_ptr<ProjectedRun> ProjectedRun::create(Owner owner, const Options& options,
+                                                   N_Vector model) {
   if (!options.local_invariants || !is_distributed(model))
-    return std::make_shared<ProjectedRun>(invariants, options, model, nullptr, context, summary);
+    return std::make_shared<ProjectedRun>(owner, options, model, nullptr);
   const auto part = std::make_shared<LocalPart>(model);
   std::shared_ptr<ProjectedRun> run;
   part->together([&] {
@@ -29,7 +28,7 @@ std::shared_ptr<ProjectedRun> ProjectedRun::create(const Invariants& invariants,
     own.constraints = part->local(options.constraints, LocalPart::kSigns);
     N_Vector local = part->local(model, LocalPart::kState);
     require(N_VGetLength(local) > 0, "with local invariants, every rank must hold some unknowns");
-    run = std::make_shared<ProjectedRun>(invariants, own, local, part, context, summary);
+    run = std::make_shared<ProjectedRun>(owner, own, local, part);
     // Cloning a vector may communicate, so no rank may do it on its own later.
     run->space_->reserve(VectorSpace::kDeepestLoan);
     return false;
@@ -37,17 +36,17 @@ std::shared_ptr<ProjectedRun> ProjectedRun::create(const Invariants& invariants,
   return run;
 }
 
-ProjectedRun::ProjectedRun(const Invariants& invariants, const Options& options, N_Vector model,
-                           std::shared_ptr<LocalPart> part, SUNContext context, Summary& summary)
-    : summary_(summary),
+ProjectedRun::ProjectedRun(Owner owner, const Options& options, N_Vector model,
+                           std::shared_ptr<LocalPart> part)
+    : summary_(owner.summary),
       part_(std::move(part)),
       traits_(options),
       space_(VectorSpace::create(model)),
       consensus_(*space_),
-      invariants_(invariants, *space_, consensus_, summary),
-      tools_{*space_, consensus_, invariants_, summary, context},
+      invariants_(owner.invariants, *space_, consensus_, summary_, owner.spare_model),
+      tools_{*space_, consensus_, invariants_, summary_, owner.context},
       linearization_(make_linearization(tools_, options)),
-      metric_(tools_, options, linearization_->sparse_gradients()),
+      metric_(tools_, options, linearization_->sparse()),
       signs_(*space_, options),
       level_(tools_, options),
       side_level_(tools_, options),
@@ -61,9 +60,9 @@ ProjectedRun::ProjectedRun(const Invariants& invariants, const Options& options,
       last_(std::make_unique<Iterate>(tools_, space_->make())),
       candidate_(std::make_unique<Iterate>(tools_, space_->make())),
       given_(tools_),
-      targets_(invariants.count, 0.0),
-      multipliers_(targets_) {
-  defects_.reserve(invariants.count);
+      targets_(tools_.count(), 0.0),
+      multipliers_(tools_.count()) {
+  defects_.reserve(tools_.count());
   if (uses_rhs(options)) rhs_check_.emplace(tools_, options.rhs);
   if (options.rates) rates_.emplace(tools_, options);
 }
@@ -204,8 +203,7 @@ void ProjectedRun::adopt_step(double t) {
   last_->correct_time(t);
   ++steps_since_start_;
   if (rates_) targets_ = level_.goal();
-  const double* multipliers = last_->multipliers().data();
-  for (double& kept : multipliers_) kept = *multipliers++;
+  multipliers_.note_step(*last_);
   count_step(summary_);
 }
 

@@ -7,6 +7,7 @@
 #include "arkode_projection/invariants/noise_probe.hpp"
 #include "arkode_projection/run/conservation_guard.hpp"
 #include "arkode_projection/run/correction_limit.hpp"
+#include "arkode_projection/run/last_multipliers.hpp"
 #include "arkode_projection/run/rate_integral.hpp"
 #include "arkode_projection/run/rhs_check.hpp"
 #include "arkode_projection/solve/ladder.hpp"
@@ -18,12 +19,19 @@ namespace arkproj {
 // A start and a step are each prepared first and adopted afterwards, so a failure loses nothing.
 class ProjectedRun {
  public:
-  // `invariants` and `summary` must outlive it. `model` has the shape of the state.
-  static std::shared_ptr<ProjectedRun> create(const Invariants& invariants, const Options& options,
-                                              N_Vector model, SUNContext context, Summary& summary);
+  // What a run takes from its projector, which must outlive it.
+  struct Owner {
+    const Invariants& invariants;
+    SUNContext context;
+    Summary& summary;
+    bool spare_model;  // as for InvariantSet
+  };
+
+  // `model` has the shape of the state.
+  static std::shared_ptr<ProjectedRun> create(Owner owner, const Options& options, N_Vector model);
   // For create. With a `part`, the vectors are its local views.
-  ProjectedRun(const Invariants& invariants, const Options& options, N_Vector model,
-               std::shared_ptr<LocalPart> part, SUNContext context, Summary& summary);
+  ProjectedRun(Owner owner, const Options& options, N_Vector model,
+               std::shared_ptr<LocalPart> part);
 
   // Null targets are taken from y. Returns whether candidate() had to move to meet them.
   bool prepare_start(double t, N_Vector y, const std::vector<double>* targets);
@@ -129,7 +137,8 @@ class ProjectedRun {
   N_Vector candidate() const { return candidate_->state(); }
   sunindextype length() const { return part_ ? part_->whole_length() : space_->length(); }
   const std::vector<double>& targets() const { return targets_; }
-  const std::vector<double>& multipliers() const { return multipliers_; }
+  // The last step's. The reference stays up to date.
+  const std::vector<double>& multipliers() { return multipliers_.follow(*last_); }
   bool has_post_step() const { return static_cast<bool>(post_step_); }
   int rank() const;
 
@@ -202,7 +211,8 @@ class ProjectedRun {
   std::unique_ptr<Iterate> last_, candidate_;
   Iterate given_;  // views the caller's vector
   double previous_time_ = 0;
-  std::vector<double> targets_, multipliers_, defects_;
+  std::vector<double> targets_, defects_;
+  LastMultipliers multipliers_;
   Outcome outcome_;
   double defect_ = 0;
   int rank_at_start_ = 0;

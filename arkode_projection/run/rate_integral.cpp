@@ -1,6 +1,7 @@
 #include "arkode_projection/run/rate_integral.hpp"
 
 #include "arkode_projection/failure.hpp"
+#include "arkode_projection/vectors/small_count.hpp"
 
 namespace arkproj {
 
@@ -15,9 +16,11 @@ RateIntegral::RateIntegral(Toolkit tools, const Options& options)
   if (rhs_) tools.space.reserve(2);
 }
 
-void RateIntegral::add(double weight, double t, N_Vector y) {
-  evaluate_rates(tools_, rates_, t, y, work_.data());
-  for (std::size_t m = 0; m < mean_.size(); ++m) mean_[m] += weight * work_[m];
+[[gnu::flatten]] void RateIntegral::add(double weight, double t, N_Vector y) {
+  with_count(tools_.count(), [&](auto count) {
+    evaluate_rates(tools_, rates_, count, t, y, work_.data());
+    for (std::size_t m = 0; m < count; ++m) mean_[m] += weight * work_[m];
+  });
 }
 
 // The trapezoidal rule, or Simpson's with the cubic through both ends.

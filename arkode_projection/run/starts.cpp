@@ -113,6 +113,7 @@ void ProjectedRun::move_start_to_targets(double t, N_Vector y) {
 }
 
 void ProjectedRun::adopt_start(double t) {
+  multipliers_.save(*last_);
   last_.swap(candidate_);
   last_->correct_time(t);
   // The application may yet change what its callbacks read.
@@ -132,7 +133,7 @@ void ProjectedRun::forget_history() {
   guard_.note_clean_step();
   if (rhs_check_) rhs_check_->restart();
   outcome_ = {};
-  std::fill(multipliers_.begin(), multipliers_.end(), 0.0);
+  multipliers_.clear();
 }
 
 void ProjectedRun::continue_from(const ProjectedRun& other) {

@@ -36,13 +36,13 @@ void Acceptance::reject(int invariant, double defect, double tolerance) const {
 
 void Acceptance::distrust_old_tolerances() { steps_on_old_tolerances_ = kMostStepsOnOldTolerances; }
 
-bool Acceptance::may_keep_old_tolerances(Iterate& y) {
+bool Acceptance::passes_old_tolerances(Iterate& y) {
   const Toolkit& tools = geometry_.tools;
   // Among ranks this sum shares a reduction with the invariants. Elsewhere it can wait.
   const bool shared = tools.space.sums_are_local();
   double square = shared ? tools.space.dot(y.state(), y.state()) : 0;
   tools.consensus.share(&square, 1);
-  const bool close = needs_no_correction(geometry_.level, y);
+  const bool close = needs_no_correction(geometry_.level.error(y), y);
   tools.consensus.agree();
   if (!close || steps_on_old_tolerances_++ >= kMostStepsOnOldTolerances) return false;
   if (!shared) square = tools.space.dot(y.state(), y.state());

@@ -35,17 +35,13 @@ class Acceptance {
   // Throws ARKPROJ_CONV_FAIL.
   [[noreturn]] void reject(int invariant, double defect, double tolerance) const;
 
-  // Whether y is so close that no solve would improve it.
-  bool needs_no_correction(const LevelSet& level, Iterate& y) const {
-    return level.error(y) <= 1 && signs_.admit(y.state());
+  // Whether y, with this error, is so close that no solve would improve it.
+  bool needs_no_correction(double error, const Iterate& y) const {
+    return error <= 1 && signs_.admit(y.state());
   }
   // The same by an earlier step's tolerances, which saves the gradients while the state keeps its
   // size.
-  template <class Count>
-  bool passes_old_tolerances(Count count, Iterate& y) {
-    if (!geometry_.tools.space.distributed() && !geometry_.level.holds(count, y)) return false;
-    return may_keep_old_tolerances(y);
-  }
+  bool passes_old_tolerances(Iterate& y);
   void note_new_tolerances() { steps_on_old_tolerances_ = 0; }
   void distrust_old_tolerances();
 
@@ -53,8 +49,6 @@ class Acceptance {
   StateTolerance state_tolerance(const Step& step, const StepSizes& sizes) const;
 
  private:
-  bool may_keep_old_tolerances(Iterate& y);
-
   Geometry geometry_;
   SignConstraints& signs_;
   MethodTraits traits_;

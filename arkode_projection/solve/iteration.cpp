@@ -68,8 +68,8 @@ std::optional<Attempt> Iteration::solve_if_fast() {
   return converge(equation_, after);
 }
 
-void Iteration::go_on_with_kinsol(Attempt& attempt, double first_error) {
-  const int updates = attempt.iterations;
+Attempt Iteration::go_on_with_kinsol(double first_error, double error, int updates) {
+  Attempt attempt{{false, error, updates}};
   if (updates < settings_.max_iterations) {
     if (attempt.error > first_error)
       attempt.error = error_of([&] { return equation_.start(unknowns_, residual_); });
@@ -79,6 +79,7 @@ void Iteration::go_on_with_kinsol(Attempt& attempt, double first_error) {
   summary_.iterations += attempt.iterations - updates;
   summary_.kinsol_calls += attempt.kinsol_calls;
   if (!attempt.converged && refusal_) attempt.refusal = &*refusal_;
+  return attempt;
 }
 
 }  // namespace arkproj

@@ -54,7 +54,7 @@ class Iteration final : private kinsol_adapters::System {
   void note_refusal(const Error& error);
   template <class Kind>
   Attempt converge(Kind& equation, double error);
-  void go_on_with_kinsol(Attempt& attempt, double first_error);
+  Attempt go_on_with_kinsol(double first_error, double error, int updates);
   kinsol_adapters::KinsolIteration& kinsol();
 
   Summary& summary_;
@@ -99,9 +99,8 @@ Attempt Iteration::converge(Kind& equation, double error) {
       break;
   }
   summary_.iterations += updates;
-  Attempt attempt{{most_updates_ > 0 && error <= 1, error, updates}};
-  if (!attempt.converged) go_on_with_kinsol(attempt, first_error);
-  return attempt;
+  if (error <= 1 && most_updates_ > 0) return {{true, error, updates}};
+  return go_on_with_kinsol(first_error, error, updates);
 }
 
 }  // namespace arkproj

@@ -23,6 +23,7 @@ Ladder::Ladder(Geometry geometry, Metric& metric, SignConstraints& signs, const 
       metric_(metric),
       signs_(signs),
       traits_(options),
+      among_ranks_(tools_.space.distributed()),
       equation_(Equation::create(geometry, options)),
       acceptance_(geometry, signs, options),
       iteration_(tools_, *equation_, options),
@@ -40,16 +41,21 @@ template <class Model>
                                                        StepWatcher& watcher) {
   const Path<FixedDirection<Model>, Model> path{static_cast<FixedDirection<Model>&>(*equation_),
                                                 static_cast<Model&>(linearization_)};
-  const bool among_ranks = tools_.space.distributed();
-  // There, the other directions need a reduction for their Jacobian, so they forgo this one.
-  if (!among_ranks || path.equation.follows_predictor_gradients()) {
-    if (among_ranks) metric_.survey(step.x, step.y);
-    if (acceptance_.passes_old_tolerances(path.model.count(), step.y)) {
-      watcher.note_clean_step();
-      return keep_predictor(step, z);
-    }
+  // In one process, the first invariant usually shows that there is work to do.
+  if ((among_ranks_ || level_.holds(path.model.count(), step.y)) && passes_old_tolerances(step)) {
+    watcher.note_clean_step();
+    return keep_predictor(step, z);
   }
-  return solve_from(path, step, {step.y, {}}, z, &watcher);
+  return solve_from(path, step, Guess{step.y, {}}, z, &watcher);
+}
+
+[[gnu::noinline]] bool Ladder::passes_old_tolerances(const Step& step) {
+  if (among_ranks_) {
+    // The other directions need a reduction for their Jacobian, so they forgo this one.
+    if (!equation_->follows_predictor_gradients()) return false;
+    metric_.survey(step.x, step.y);
+  }
+  return acceptance_.passes_old_tolerances(step.y);
 }
 
 Outcome Ladder::keep_predictor(const Step& step, Iterate& z) const {
@@ -94,7 +100,7 @@ Outcome Ladder::solve_for_state(const Step& step, Iterate& z, StepWatcher& watch
 }
 
 template <class Way>
-Outcome Ladder::solve_from(Way path, const Step& step, const Guess& guess, Iterate& z,
+Outcome Ladder::solve_from(Way path, const Step& step, Guess guess, Iterate& z,
                            StepWatcher* watcher) {
   constexpr bool kFixed = Way::kFixedDirection;
   const auto count = path.model.count();
@@ -104,14 +110,20 @@ Outcome Ladder::solve_from(Way path, const Step& step, const Guess& guess, Itera
   path.equation.linearize(step, guess.state);
   if (watcher != nullptr) watcher->measure(step, z);
   path.equation.begin(step, guess.state, z);
-  if (watcher != nullptr) step.y.values(count);
-  if (enforces) path.model.fit(level_);
-  acceptance_.note_new_tolerances();
-  if (watcher != nullptr) watcher->judge(step, level_.gap(count, step.y).error);
-  const bool corrects_predictor =
-      kFixed || (traits_.method == Method::kProjection && !own_increment);
-  if (corrects_predictor && acceptance_.needs_no_correction(level_, step.y))
-    return keep_predictor(step, z);
+  if (watcher != nullptr) {
+    // Among ranks, the agreement on these values completes the sums too.
+    step.y.values(count);
+    path.model.complete_sums();
+    const double error =
+        level_.fit(count, path.model.sensitivities(), path.model.squared_size(), step.y).error;
+    acceptance_.note_new_tolerances();
+    watcher->judge(step, error);
+    const bool corrects_y = kFixed || (traits_.method == Method::kProjection && !own_increment);
+    if (corrects_y && acceptance_.needs_no_correction(error, step.y))
+      return keep_predictor(step, z);
+  } else if (enforces) {
+    path.model.fit(level_);
+  }
 
   const Attempt attempt = own_increment ? iterate_on_own_increment(step, guess, z)
                                         : iterate_on_integrators_step(path, step, guess);
@@ -120,7 +132,7 @@ Outcome Ladder::solve_from(Way path, const Step& step, const Guess& guess, Itera
       kFixed ? attempt.iterations > kManyIterations && level_.error(step.y) < kSmallDefect
              : attempt.error > kLoosestDefect;
   if (!attempt.converged || (enforces && acceptance_.falls_short(z)))
-    return descend(step, guess, attempt, z, {solution, true, noisy});
+    return descend(step, guess.sizes, attempt, z, {solution, true, noisy});
   return {solution, z.stamp() != step.y.stamp(), noisy};
 }
 

@@ -8,20 +8,18 @@
 
 namespace arkproj {
 
-// It fits two registers. Whole bools would be stored one by one, and stall the copy that follows.
 struct Outcome {
   Outcome(Solution solution = {}, bool is_corrected = false, bool is_noisy = false)
       : squared_correction(solution.squared_correction),
         conservative(solution.conservative),
         corrected(is_corrected),
-        degenerate(false),
         noisy(is_noisy) {}
 
   double squared_correction;
-  bool conservative : 1;
-  bool corrected : 1;
-  bool degenerate : 1;
-  bool noisy : 1;  // the solve behaved as if the invariants were noisier than their tolerance
+  bool conservative;
+  bool corrected;
+  bool degenerate = false;
+  bool noisy;  // the solve behaved as if the invariants were noisier than their tolerance
 };
 
 // Sees the integrator's result before it is corrected.
@@ -79,20 +77,20 @@ class Ladder {
   template <class Model>
   Outcome solve_for_multipliers(const Step& step, Iterate& z, StepWatcher& watcher);
   Outcome solve_for_state(const Step& step, Iterate& z, StepWatcher& watcher);
+  bool passes_old_tolerances(const Step& step);
   Outcome keep_predictor(const Step& step, Iterate& z) const;
   template <class Way>
-  Outcome solve_from(Way path, const Step& step, const Guess& guess, Iterate& z,
-                     StepWatcher* watcher);
+  Outcome solve_from(Way path, const Step& step, Guess guess, Iterate& z, StepWatcher* watcher);
   template <class Way>
   Attempt iterate(Way path, const Step& step, const Guess& guess);
   template <class Way>
   Attempt iterate_on_integrators_step(Way path, const Step& step, const Guess& guess);
   Attempt iterate_on_own_increment(const Step& step, const Guess& guess, Iterate& z);
 
-  Outcome descend(const Step& step, const Guess& guess, const Attempt& attempt, Iterate& z,
-                  Outcome outcome);
+  [[gnu::cold]] Outcome descend(const Step& step, StepSizes sizes, Attempt attempt, Iterate& z,
+                                Outcome outcome);
   bool descends(const Iterate& origin, LevelSet& level, Iterate& z);
-  void repair_noise(const Step& step, const Guess& guess, const Attempt& attempt, Iterate& z);
+  void repair_noise(const Step& step, StepSizes sizes, const Attempt& attempt, Iterate& z);
 
   Toolkit tools_;
   LevelSet& level_;
@@ -100,6 +98,7 @@ class Ladder {
   Metric& metric_;
   SignConstraints& signs_;
   MethodTraits traits_;
+  bool among_ranks_;
   std::unique_ptr<Equation> equation_;
   Acceptance acceptance_;
   Iteration iteration_;

@@ -20,7 +20,7 @@ constexpr double kLeash = 4;
 
 // Descent departs from the method. It may do so where the user has named no direction, where the
 // gradients define none, and where the method's result has a wrong sign.
-Outcome Ladder::descend(const Step& step, const Guess& guess, const Attempt& attempt, Iterate& z,
+Outcome Ladder::descend(const Step& step, StepSizes sizes, Attempt attempt, Iterate& z,
                         Outcome outcome) {
   if (!attempt.converged && traits_.replaces_step) fail_to_solve(attempt);
   const bool degenerate =
@@ -35,7 +35,7 @@ Outcome Ladder::descend(const Step& step, const Guess& guess, const Attempt& att
       throw;
     }
   } else {
-    repair_noise(step, guess, attempt, z);
+    repair_noise(step, sizes, attempt, z);
   }
   outcome.corrected = z.stamp() != step.y.stamp();
   outcome.degenerate = degenerate;
@@ -43,15 +43,13 @@ Outcome Ladder::descend(const Step& step, const Guess& guess, const Attempt& att
   return outcome;
 }
 
-void Ladder::repair_noise(const Step& step, const Guess& guess, const Attempt& attempt,
-                          Iterate& z) {
+void Ladder::repair_noise(const Step& step, StepSizes sizes, const Attempt& attempt, Iterate& z) {
   // With a fixed direction every iterate meets the equation for z, converged or not.
   if (attempt.refusal || !(attempt.converged || traits_.fixed_direction)) fail_to_solve(attempt);
   const int worst = level_.worst(z);
   const double defect = level_.defect(z, worst);
   const double tolerance = level_.tolerance(worst);
-  const StepSizes sizes =
-      traits_.fixed_direction ? StepSizes{0, std::sqrt(level_.squared_size()), 0} : guess.sizes;
+  if (traits_.fixed_direction) sizes = {0, std::sqrt(level_.squared_size()), 0};
   const double leash = kLeash * acceptance_.state_tolerance(step, sizes).noise;
   if (descent_.run(z, level_, metric_.mobility(), leash) && acceptance_.accepts(level_, z)) return;
   if (!attempt.converged) acceptance_.reject(worst, defect, tolerance);

@@ -70,7 +70,18 @@ void Consensus::check_finite(Role role, double square) {
   if (!std::isfinite(square)) report(role, Fault::kNotFinite, "");
 }
 
-void Consensus::inspect_values(Role role, const double* values, int count) {
+void Consensus::note_call(Role role, int status) {
+  unsettled_ = distributed_;
+  if (status != 0) report(role, status < 0 ? Fault::kFatal : Fault::kRefused, "");
+}
+
+void Consensus::enlist(double* sums, std::size_t count) {
+  shared_.emplace_back(sums, count);
+  unsettled_ = true;
+}
+
+void Consensus::inspect_values(Role role, int status, const double* values, int count) {
+  note_call(role, status);
   for (int m = 0; m < count; ++m) {
     if (std::isfinite(values[m])) continue;
     return report(role, Fault::kNotFinite,

@@ -40,30 +40,25 @@ class Consensus {
 
   template <class Function, class... Args>
   void call(Role role, const Function& function, Args... args) {
-    int status = 0;
-    unsettled_ = distributed_;
-    try {
-      status = function(args...);
-    } catch (...) {
-      return report_exception(role);
-    }
-    if (status != 0) report(role, status < 0 ? Fault::kFatal : Fault::kRefused, "");
+    const int status = status_of(role, function, args...);
+    if (status != 0 || distributed_) note_call(role, status);
+  }
+  // For a function(t, y, values) that gives `count` numbers, which must be finite and global.
+  template <class Function, class Count>
+  void call_for_values(Role role, const Function& function, Count count, double t, N_Vector y,
+                       double* values) {
+    const int status = status_of(role, function, t, y, values);
+    if (status != 0 || distributed_ || !std::isfinite(host::sum(values, count)))
+      inspect_values(role, status, values, static_cast<int>(count));
   }
 
   // These fail like `role` if it gave a NaN or an infinity.
   void check_finite(Role role, N_Vector output);
   void check_finite(Role role, double square);
-  template <class Count>
-  void check_values(Role role, const double* values, Count count) {
-    if (!std::isfinite(host::sum(values, count)) || distributed_)
-      inspect_values(role, values, static_cast<int>(count));
-  }
 
   // The next agree() makes these partial sums global.
   void share(double* sums, std::size_t count) {
-    if (!sums_are_local_) return;
-    shared_.emplace_back(sums, count);
-    unsettled_ = true;
+    if (sums_are_local_) enlist(sums, count);
   }
 
   // It costs nothing if there was no call and no sum since the last one.
@@ -84,10 +79,21 @@ class Consensus {
  private:
   enum class Fault { kNone, kRefused, kNotFinite, kFatal, kThrew };
 
+  template <class Function, class... Args>
+  int status_of(Role role, const Function& function, Args... args) {
+    try {
+      return function(args...);
+    } catch (...) {
+      report_exception(role);
+      return 0;
+    }
+  }
+  [[gnu::cold]] void note_call(Role role, int status);
   void report(Role role, Fault fault, std::string detail);
   void report_exception(Role role);
-  void inspect_values(Role role, const double* values, int count);
-  void reduce();
+  [[gnu::cold]] void inspect_values(Role role, int status, const double* values, int count);
+  [[gnu::cold]] void enlist(double* sums, std::size_t count);
+  [[gnu::cold]] void reduce();
   int largest(int value);
   [[noreturn]] static void raise(int code, const std::string& detail);
 

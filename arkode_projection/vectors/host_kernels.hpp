@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
 #include <numeric>
 #include <type_traits>
@@ -15,7 +16,10 @@ namespace arkproj::host {
 using Index = std::ptrdiff_t;
 using Pair = double __attribute__((vector_size(2 * sizeof(double))));
 
-inline Pair abs(Pair x) { return Pair{std::abs(x[0]), std::abs(x[1])}; }
+inline Pair abs(Pair x) {
+  using Bits = std::int64_t __attribute__((vector_size(sizeof(Pair))));
+  return reinterpret_cast<Pair>(reinterpret_cast<Bits>(x) & INT64_MAX);
+}
 
 template <std::size_t Count>
 using Columns = std::array<const double*, Count>;
@@ -84,7 +88,7 @@ void displace(Index begin, Index end, const double* base, std::array<double, Cou
               Columns<Count> columns, Mobility mobility, double* z, double* square) {
   sweep<1>(begin, end, square, [=](auto at, auto& sums) {
     Pair shift = c[0] * at.load(columns[0]);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (std::size_t k = 1; k < Count; ++k) shift += c[k] * at.load(columns[k]);
     shift = weigh(at, shift, mobility);
     sums[0] += shift * shift;
@@ -97,7 +101,7 @@ void dots(Index begin, Index end, const double* x, Columns<Count> columns, Mobil
           double* out) {
   sweep<Count>(begin, end, out, [=](auto at, auto& sums) {
     const Pair weighted = weigh(at, at.load(x), mobility);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (std::size_t k = 0; k < Count; ++k) sums[k] += weighted * at.load(columns[k]);
   });
 }
@@ -126,12 +130,12 @@ void measure(Index begin, Index end, Columns<Count> columns, Mobility mobility, 
   sweep<1 + Count + Count*(Count + 1) / 2>(begin, end, out, [=](auto at, auto& sums) {
     const Pair state = at.load(y);
     sums[0] += state * state;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (std::size_t j = 0; j < Count; ++j) {
       Pair column = at.load(columns[j]);
       sums[1 + j] += abs(column * state);
       column = weigh(at, column, mobility);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (std::size_t k = 0; k <= j; ++k) {
         sums[1 + Count + j * (j + 1) / 2 + k] += column * at.load(columns[k]);
       }

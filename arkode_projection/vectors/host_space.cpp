@@ -85,9 +85,8 @@ class HostSpace final : public VectorSpace {
     });
   }
 
-  [[gnu::flatten]] double displace(N_Vector base, int count, const double* c,
-                                   const N_Vector* columns, N_Vector mobility,
-                                   N_Vector z) override {
+  double displace(N_Vector base, int count, const double* c, const N_Vector* columns,
+                  N_Vector mobility, N_Vector z) override {
     if (count <= kSmallCount) return displace_few(base, count, c, columns, mobility, z);
     return displace_many(base, count, c, columns, mobility, z);
   }
@@ -123,15 +122,10 @@ class HostSpace final : public VectorSpace {
     });
   }
 
-  [[gnu::flatten]] void measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
-                                double* out) override {
+  void measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
+               double* out) override {
     if (count > kSmallCount) return VectorSpace::measure(count, columns, mobility, y, out);
-    with_small_count(count, [&](auto few) {
-      run_weighted(mobility, measure_size(few()), out,
-                   [&](Index begin, Index end, auto by, double* sums) {
-                     host::measure(begin, end, data<few()>(columns), by, data(y), sums);
-                   });
-    });
+    with_small_count(count, [&](auto few) { measure_few(few, columns, mobility, y, out); });
   }
 
   SizeSurvey sizes(N_Vector x, N_Vector y, double reach, N_Vector sizes) override {
@@ -177,16 +171,34 @@ class HostSpace final : public VectorSpace {
     return sum;
   }
 
+  // Each count has functions of its own, so that a small one does not pay for a large one's frame.
+  template <class Count>
+  [[gnu::noinline, gnu::flatten]] void measure_few(Count /*count*/, const N_Vector* columns,
+                                                   N_Vector mobility, N_Vector y, double* out) {
+    run_weighted(mobility, measure_size(Count()), out,
+                 [&](Index begin, Index end, auto by, double* sums) {
+                   host::measure(begin, end, data<Count::value>(columns), by, data(y), sums);
+                 });
+  }
+
+  template <std::size_t Count>
+  [[gnu::noinline, gnu::flatten]] double displace_by(N_Vector base, const double* c,
+                                                     const N_Vector* columns, N_Vector mobility,
+                                                     N_Vector z) {
+    std::array<double, Count> factors;
+    for (std::size_t k = 0; k < Count; ++k) factors[k] = c[k];
+    double square = 0;
+    run_weighted(mobility, 1, &square, [&](Index begin, Index end, auto by, double* sums) {
+      host::displace(begin, end, data(base), factors, data<Count>(columns), by, data(z), sums);
+    });
+    return square;
+  }
+
   double displace_few(N_Vector base, int count, const double* c, const N_Vector* columns,
                       N_Vector mobility, N_Vector z) {
     double square = 0;
-    with_small_count(count, [&](auto few) {
-      std::array<double, few()> factors;
-      for (std::size_t k = 0; k < few(); ++k) factors[k] = c[k];
-      run_weighted(mobility, 1, &square, [&](Index begin, Index end, auto by, double* sums) {
-        host::displace(begin, end, data(base), factors, data<few()>(columns), by, data(z), sums);
-      });
-    });
+    with_small_count(count,
+                     [&](auto few) { square = displace_by<few()>(base, c, columns, mobility, z); });
     return square;
   }
 

@@ -7,7 +7,7 @@
 namespace arkproj {
 
 // Up to this many invariants, loops over them are unrolled at compile time.
-constexpr int kSmallCount = 4;
+constexpr int kSmallCount = 8;
 
 // A loop over the invariants is written once, for a `Count`: std::size_t, or one of the constants
 // below.
@@ -25,18 +25,15 @@ auto scratch([[maybe_unused]] double* storage) {
   }
 }
 
-// Calls action(count) with the count, from 1 to kSmallCount, as a compile-time constant.
-template <class Action>
+// Calls action(count) with the count, from 1 to `Most`, as a compile-time constant.
+template <std::size_t Most = kSmallCount, std::size_t Least = 1, class Action>
 inline void with_small_count(int count, Action action) {
-  switch (count) {
-    case 1:
-      return action(std::integral_constant<std::size_t, 1>());
-    case 2:
-      return action(std::integral_constant<std::size_t, 2>());
-    case 3:
-      return action(std::integral_constant<std::size_t, 3>());
-    default:
-      return action(std::integral_constant<std::size_t, kSmallCount>());
+  if constexpr (Least == Most) {
+    action(std::integral_constant<std::size_t, Least>());
+  } else {
+    constexpr std::size_t kMiddle = (Least + Most) / 2;
+    if (count <= static_cast<int>(kMiddle)) return with_small_count<kMiddle, Least>(count, action);
+    with_small_count<Most, kMiddle + 1>(count, action);
   }
 }
 

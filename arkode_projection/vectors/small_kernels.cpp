@@ -2,6 +2,7 @@
 
 #include <nvector/nvector_serial.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstring>
@@ -58,6 +59,15 @@ struct Kernels {
   static void install(N_Vector_Ops ops) {
     ops->nvlinearcombination = combine;
     ops->nvwrmsnorm = weighted_norm;
+    ops->nvwl2norm = [](N_Vector x, N_Vector w) {
+      return std::sqrt(sum([&](int i) { return (at(x)[i] * at(w)[i]) * (at(x)[i] * at(w)[i]); }));
+    };
+    ops->nvmaxnorm = [](N_Vector x) {
+      double largest = 0;
+      for (int i = 0; i < Length; ++i) largest = std::max(largest, std::abs(at(x)[i]));
+      return largest;
+    };
+    ops->nvmin = [](N_Vector x) { return *std::min_element(at(x), at(x) + Length); };
     ops->nvgetarraypointer = at;
     ops->nvlinearsum = [](double a, N_Vector x, double b, N_Vector y, N_Vector z) {
       assign(z, [&](int i) { return a * at(x)[i] + b * at(y)[i]; });

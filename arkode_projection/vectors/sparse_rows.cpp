@@ -17,15 +17,23 @@ std::uint64_t mix(std::uint64_t hash, std::uint64_t number) {
   return product ^ (product >> 32U);
 }
 
-// Four lanes keep the multiplier busy.
+// Two indices in one word. Either of them changes it.
+std::uint64_t pack(std::uint64_t first, std::uint64_t second) {
+  return first ^ (second << 32U | second >> 32U);
+}
+
+// Four lanes, each on a quarter of the numbers, keep the multiplier and the memory busy.
 std::uint64_t hash(const sunindextype* numbers, sunindextype count, std::uint64_t seed) {
   std::array<std::uint64_t, 4> lanes{1, 2, 3, 4};
-  sunindextype k = 0;
-  for (; k + 4 <= count; k += 4) {
+  const sunindextype quarter = count / 8 * 2;
+  for (sunindextype k = 0; k < quarter; k += 2) {
 #pragma GCC unroll 4
-    for (int lane = 0; lane < 4; ++lane) lanes[lane] = mix(lanes[lane], numbers[k + lane]);
+    for (int lane = 0; lane < 4; ++lane) {
+      const sunindextype at = lane * quarter + k;
+      lanes[lane] = mix(lanes[lane], pack(numbers[at], numbers[at + 1]));
+    }
   }
-  for (; k < count; ++k) seed = mix(seed + 1, numbers[k]);
+  for (sunindextype k = 4 * quarter; k < count; ++k) seed = mix(seed + 1, numbers[k]);
   for (const std::uint64_t lane : lanes) seed = mix(seed + 1, lane);
   return seed;
 }
@@ -44,8 +52,10 @@ kinsol_adapters::Matrix SparseRows::duplicate(SUNMatrix model, const char* name)
   return copy;
 }
 
-SparseRows::SparseRows(SUNMatrix model, sunindextype rows, sunindextype columns, const char* name)
-    : matrix_(duplicate(model, name)),
+SparseRows::SparseRows(SUNMatrix model, sunindextype rows, sunindextype columns, const char* name,
+                       bool in_place)
+    : copy_(in_place ? kinsol_adapters::Matrix() : duplicate(model, name)),
+      matrix_(in_place ? model : static_cast<SUNMatrix>(copy_)),
       rows_(rows),
       name_(name),
       by_rows_(SM_SPARSETYPE_S(model) == CSR_MAT) {
@@ -70,7 +80,20 @@ bool SparseRows::read() {
   values_ = by_rows_ ? SM_DATA_S(matrix_) : gathered_.data();
   row_starts_ = by_rows_ ? SM_INDEXPTRS_S(matrix_) : transposed_starts_.data();
   columns_ = by_rows_ ? SM_INDEXVALS_S(matrix_) : transposed_indices_.data();
+  if (!same) packed_width_ = find_packed_width();
   return !same;
+}
+
+int SparseRows::find_packed_width() const {
+  const sunindextype width = row_starts_[1];
+  if (width > kWidestPackedRow) return 0;
+  for (sunindextype m = 0; m <= rows_; ++m) {
+    if (row_starts_[m] != width * m) return 0;
+  }
+  for (sunindextype k = 0; k < entries(); ++k) {
+    if (columns_[k] != k) return 0;
+  }
+  return static_cast<int>(width);
 }
 
 void SparseRows::adopt_pattern() {

@@ -4,15 +4,18 @@
 #include <optional>
 #include <vector>
 
+#include "arkode_projection/vectors/row_layout.hpp"
+#include "arkode_projection/vectors/small_count.hpp"
 #include "kinsol_adapters/handles.hpp"
 
 namespace arkproj {
 
-// A copy of a user's sparse SUNMatrix that is read by rows, whether it is CSR or CSC.
+// A user's sparse SUNMatrix that is read by rows, whether it is CSR or CSC.
 class SparseRows {
  public:
-  // `name` says which matrix this is in messages.
-  SparseRows(SUNMatrix model, sunindextype rows, sunindextype columns, const char* name);
+  // `name` says which matrix this is in messages. It works on a copy of the model, or `in_place`.
+  SparseRows(SUNMatrix model, sunindextype rows, sunindextype columns, const char* name,
+             bool in_place = false);
 
   // A copy with the same pattern and values. Refuses a matrix that is not sparse.
   static kinsol_adapters::Matrix duplicate(SUNMatrix model, const char* name);
@@ -29,15 +32,25 @@ class SparseRows {
   const sunindextype* columns() const { return columns_; }
   bool has_pattern_of(const SparseRows& other) const { return fingerprint_ == other.fingerprint_; }
   double* values() { return values_; }
+  // Calls action(layout) with one of row_layout.hpp.
+  template <class Action>
+  void with_layout(Action action) const {
+    if (packed_width_ == 0) return action(IndexedRows{row_starts_, columns_});
+    with_small_count<kWidestPackedRow>(packed_width_,
+                                       [&](auto width) { action(PackedRows<width()>()); });
+  }
 
  private:
   std::uint64_t take_fingerprint() const;
   void adopt_pattern();
+  int find_packed_width() const;
 
-  kinsol_adapters::Matrix matrix_;
+  kinsol_adapters::Matrix copy_;
+  SUNMatrix matrix_;
   sunindextype rows_;
   const char* name_;
   bool by_rows_;
+  int packed_width_ = 0;  // zero unless the rows are packed
   double* values_ = nullptr;
   const sunindextype* row_starts_ = nullptr;
   const sunindextype* columns_ = nullptr;
