@@ -189,18 +189,27 @@ void* symplectic(N_Vector y, std::optional<arkproj::Projector>& /*projector*/) {
 }
 #endif
 
-// The fewest steps, on a ladder of 4% rungs, from which on three rungs in a row reach the goal.
+constexpr double kRung = 1.04;
+
+// The worst of three rungs from here on, because a single count of steps can be lucky: the error of
+// plain Verner 8 scatters by a factor of 10.
+double assured_error(const PlanetRun& run, double steps) {
+  double worst = 0;
+  for (int k = 0; k < 3; ++k)
+    worst = std::max(worst, run.error(std::lround(steps * std::pow(kRung, k))));
+  return worst;
+}
+
+// The fewest steps, on a ladder of such rungs, that reach the goal.
 long steps_for_goal(const PlanetRun& run) {
-  const auto steps = [](int rung) { return std::lround(2000 * std::pow(1.04, rung)); };
+  const auto steps = [](int rung) { return 2000 * std::pow(kRung, rung); };
   int failing = 0;
   int passing = 110;
   while (passing - failing > 1) {
     const int middle = (failing + passing) / 2;
-    bool passes = true;
-    for (int k = 0; k < 3 && passes; ++k) passes = run.error(steps(middle + k)) <= kGoal;
-    (passes ? passing : failing) = middle;
+    (assured_error(run, steps(middle)) <= kGoal ? passing : failing) = middle;
   }
-  return steps(passing);
+  return std::lround(steps(passing));
 }
 
 }  // namespace
@@ -248,19 +257,23 @@ void planets() {
     std::size_t& fastest = best.try_emplace(runs[k].kind, k).first->second;
     if (times[k] < times[fastest]) fastest = k;
   }
-  const std::size_t winner = best.at(Kind::kProjected);
-  const double budget = times[winner];
-  at_most("projected / the best plain table", budget / times[best.at(Kind::kPlain)], 0.7);
+  const double budget = times[best.at(Kind::kProjected)];
+  const double plain_time = times[best.at(Kind::kPlain)];
+  at_most("projected / the best plain table", budget / plain_time, 0.7);
   if (best.count(Kind::kSymplectic) > 0)
     ratio("projected / SPRKStep", budget / times[best.at(Kind::kSymplectic)]);
-  double least_error = std::numeric_limits<double>::infinity();
-  for (std::size_t k = 0; k < runs.size(); ++k) {
-    const long affordable = std::lround(static_cast<double>(steps[k]) * budget / times[k]);
-    if (runs[k].kind == Kind::kPlain)
-      least_error = std::min(least_error, runs[k].error(affordable));
+  const auto least_error = [&](Kind kind, double time) {
+    double least = std::numeric_limits<double>::infinity();
+    for (std::size_t k = 0; k < runs.size(); ++k) {
+      const double affordable = static_cast<double>(steps[k]) * time / times[k];
+      if (runs[k].kind == kind) least = std::min(least, assured_error(runs[k], affordable));
+    }
+    return least;
+  };
+  for (const auto& [name, time] : {std::pair("projected", budget), {"plain", plain_time}}) {
+    at_least(std::string("plain error / projected, in the best ") + name + " run's time",
+             least_error(Kind::kPlain, time) / least_error(Kind::kProjected, time), 100);
   }
-  at_least("the least plain error in that time / projected",
-           least_error / runs[winner].error(steps[winner]), 100);
 }
 
 }  // namespace benchmarks
