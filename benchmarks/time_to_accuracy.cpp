@@ -24,6 +24,14 @@ std::optional<double> loosest_tolerance(const Contender& contender) {
   return passing > 15 * 8 ? std::nullopt : std::optional(tolerance(passing));
 }
 
+// Whether the error scatters, so that one of the next two tighter settings misses the goal.
+bool is_lucky(const Contender& contender, double tolerance) {
+  const auto misses = [&](int rungs) {
+    return kepler_error(contender.run(tolerance * std::pow(10.0, -rungs / 8.0), kPeriods)) > kGoal;
+  };
+  return misses(1) || misses(2);
+}
+
 }  // namespace
 
 long steps_per_period(double tolerance, int order) {
@@ -60,18 +68,21 @@ void time_to_accuracy() {
         [&contender, tolerance] { return seconds([&] { contender.run(*tolerance, kPeriods); }); });
   }
   const std::vector<double> times = best_of(5, measures);
+  std::vector<bool> lucky;
   for (std::size_t k = 0; k < tuned.size(); ++k) {
     const auto& [contender, tolerance] = tuned[k];
-    std::printf("%-46s %-14s knob %.1e  error %.1e %8.1f ms\n", contender->name.c_str(),
+    lucky.push_back(is_lucky(*contender, tolerance));
+    std::printf("%-46s %-14s knob %.1e  error %.1e %8.1f ms%s\n", contender->name.c_str(),
                 contender->small_kernels ? "small kernels" : "", tolerance,
-                kepler_error(contender->run(tolerance, kPeriods)), 1e3 * times[k]);
+                kepler_error(contender->run(tolerance, kPeriods)), 1e3 * times[k],
+                lucky[k] ? "  by luck" : "");
   }
 
-  const auto best = [&](Family family, bool small) {
+  const auto best = [&](Family family, bool small, bool admits_luck = true) {
     double least = std::numeric_limits<double>::infinity();
     for (std::size_t k = 0; k < tuned.size(); ++k) {
       if (tuned[k].first->family != family || tuned[k].first->small_kernels != small) continue;
-      least = std::min(least, times[k]);
+      if (admits_luck || !lucky[k]) least = std::min(least, times[k]);
     }
     return least;
   };
@@ -84,6 +95,8 @@ void time_to_accuracy() {
            best(Family::kOdeint, false) / small, 1);
   at_most("Boost.odeint with ARKProjProject / its best alone",
           best(Family::kOdeintProjected, false) / best(Family::kOdeint, false), 0.85);
+  at_most("the same, without the settings that reach it by luck",
+          best(Family::kOdeintProjected, false, false) / best(Family::kOdeint, false, false), 0.85);
   ratio("projection / by hand, both with small kernels", small / best(Family::kByHand, true));
 }
 

@@ -18,7 +18,8 @@ void start_own_run(ProjectorState& self, std::shared_ptr<ProjectedRun> run, doub
 
 void project_without_integrator(ProjectorState& self, double t, N_Vector y) {
   const Options& options = self.options.get();
-  validate_without_integrator(options);
+  if (!self.own_run.has_projected || !self.own_run.has_present_options)
+    validate_without_integrator(options);
   if (!self.own_run.has_start) {
     require(!options.targets.empty(),
             "there are no targets to project onto; call ARKProjSetTargetsFromState or "
@@ -38,6 +39,7 @@ void project_without_integrator(ProjectorState& self, double t, N_Vector y) {
     self.own_run.run->take_foreign_step(t, y);
   }
   self.own_run.run->copy_state(y);
+  self.own_run.has_projected = true;
 }
 
 }  // namespace

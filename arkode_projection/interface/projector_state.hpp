@@ -72,7 +72,8 @@ struct ProjectorState {
   struct {
     std::shared_ptr<ProjectedRun> run;
     bool has_present_options = false;
-    bool has_start = false;  // its targets and last state are project()'s
+    bool has_start = false;      // its targets and last state are project()'s
+    bool has_projected = false;  // so its options suit project()
   } own_run;
   BindingHolder bindings;
 };

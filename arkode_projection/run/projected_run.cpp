@@ -99,7 +99,8 @@ int ProjectedRun::rank() const {
   return together([&] { return solve_own_step(t, h, own(y), origin); });
 }
 
-bool ProjectedRun::solve_own_step(double t, double h, N_Vector y, StepOrigin& origin) {
+[[gnu::flatten]] bool ProjectedRun::solve_own_step(double t, double h, N_Vector y,
+                                                   StepOrigin& origin) {
   if (traits_.replaces_step && origin.adaptive()) {
     fail(ARKPROJ_ILL_INPUT,
          "this method replaces ARKODE's step, so ARKODE's error estimate does not describe it; fix "
