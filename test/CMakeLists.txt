@@ -44,6 +44,7 @@ add_google_test(library_test
   arkode_projection/interface/small_kernels_test.cpp
   arkode_projection/invariants/blocks_test.cpp
   arkode_projection/invariants/gradient_test.cpp
+  arkode_projection/invariants/layouts_test.cpp
   arkode_projection/invariants/sparse_test.cpp
   arkode_projection/parts/discrete_gradient_test.cpp
   arkode_projection/parts/metric_test.cpp

@@ -46,6 +46,22 @@ TEST(Projection, ReportsItsMultiplierAndCorrection) {
   EXPECT_THAT(testing::PrintToString(run.summary()), testing::HasSubstr("corrected_steps = 1\n"));
 }
 
+TEST(Projection, AReferenceToTheMultipliersStaysUpToDate) {
+  Simulation run(circle(), Fixed{0.5});
+  const double& multiplier = run.projector.last_multipliers().at(0);
+  EXPECT_EQ(multiplier, 0);
+  run.step();
+  EXPECT_NEAR(multiplier, (1 / std::abs(rk4_factor(0.5)) - 1) / 2, 1e-15);
+}
+
+TEST(Projection, TheMultipliersOutlastAReset) {
+  Simulation run(circle(), Fixed{0.5});
+  run.step();
+  run.projector.reset(run.t, run.y);
+  EXPECT_NEAR(run.projector.last_multipliers().at(0), (1 / std::abs(rk4_factor(0.5)) - 1) / 2,
+              1e-15);
+}
+
 TEST(Projection, FollowsAUserDirection) {
   for (const bool uses_z : {false, true}) {
     Options options;

@@ -164,6 +164,10 @@ TEST(Project, WhatNeedsTargetsOrAnIntegratorIsRefused) {
     Unattached own(circle(), options);
     EXPECT_TRUE(fails_with(ARKPROJ_ILL_INPUT, "an integrator", [&] { own.project({3, 4}); }));
     EXPECT_EQ(elements(own.y), (State{3, 4}));
+    Unattached used(circle());
+    used.project({1, 0});
+    used.projector.set_options(options);
+    EXPECT_TRUE(fails_with(ARKPROJ_ILL_INPUT, "an integrator", [&] { used.project({0, 1}); }));
   }
   const Vector longer = examples::serial_vector({3, 4, 5}, context);
   Unattached own(circle());

@@ -25,6 +25,7 @@ State exercise(sunindextype length, bool small) {
   State results = elements(x);
   results.push_back(N_VDotProd(x, y));
   results.push_back(N_VWrmsNorm(z, y));
+  results.insert(results.end(), {N_VWL2Norm(z, y), N_VMaxNorm(z), N_VMin(z)});
   N_VConst(SUN_SMALL_REAL, y);
   results.push_back(N_VWrmsNorm(z, y));
   return results;
