@@ -96,7 +96,8 @@ typedef int (*ARKProjInvariantFn)(sunrealtype t, N_Vector y, sunrealtype* values
 typedef int (*ARKProjRateFn)(sunrealtype t, N_Vector y, sunrealtype* rates, void* user_data);
 /* gradients[m] is the gradient of I_m, laid out like y. */
 typedef int (*ARKProjGradientFn)(sunrealtype t, N_Vector y, N_Vector* gradients, void* user_data);
-/* `matrix` is a copy of your model, and keeps its pattern between calls. */
+/* `matrix` is a copy of your model, and keeps its pattern and values between calls, also from one
+   run to the next. */
 typedef int (*ARKProjMatrixFn)(sunrealtype t, N_Vector y, SUNMatrix matrix, void* user_data);
 /* directions[m] approximates the gradient of I_m. */
 typedef int (*ARKProjDirectionFn)(sunrealtype t, sunrealtype h, N_Vector x, N_Vector y, N_Vector z,

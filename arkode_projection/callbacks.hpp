@@ -66,7 +66,7 @@ using PrecSolveFn = Callback<N_Vector, N_Vector>;
 using PostStepFn = Callback<sunrealtype, N_Vector>;
 
 // A sparse matrix that depends on the state. `fill` works on a copy of `model` (CSR or CSC), which
-// keeps its pattern between calls. `model` is copied by the Projector that receives it.
+// keeps its pattern and values between calls. `model` is copied by the Projector that receives it.
 struct SparseFunction {
   MatrixFn fill;
   SUNMatrix model = nullptr;

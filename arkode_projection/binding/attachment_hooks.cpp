@@ -41,9 +41,10 @@ void Attachment::require_same_length(N_Vector y) const {
 }
 
 void Attachment::require_same_run(double t) {
-  if (watched()) return;
-  if (follows_restarts_ || compares_starts_ || status_.routine_looks.admits() || awaits_first_look_)
+  if (!watched() && (follows_restarts_ || compares_starts_ || status_.routine_looks.admits() ||
+                     awaits_first_look_)) {
     look_for_restart(t);
+  }
   if (integrator_.step_count() != steps_) fail_out_of_step();
 }
 

@@ -102,7 +102,7 @@ class FixedDirection final : public Equation {
  private:
   using Count = decltype(std::declval<Model>().count());
 
-  // Moves z to these multipliers, unless their total shows that they are not finite.
+  // Moves z to these multipliers. If their total is not finite, the solve goes back to y.
   Residual follow(const double* multipliers, double total) {
     if (!std::isfinite(total)) {
       start(nullptr, nullptr);
@@ -131,7 +131,7 @@ class FixedDirection final : public Equation {
   N_Vector mobility_ = nullptr;
   Iterate* y_ = nullptr;
   Iterate* z_ = nullptr;
-  Iterate* current_ = nullptr;  // y or z: the last one evaluated
+  Iterate* current_ = nullptr;  // y or z: where the solve stands
   double squared_correction_ = 0;
   std::vector<double> defects_;
 };

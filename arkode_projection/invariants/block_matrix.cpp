@@ -102,7 +102,6 @@ bool BlockMatrix::factor_small(int block, const SparseRows& pattern, const Spars
   matrix = scales.asDiagonal() * matrix * scales.asDiagonal();
   for (Eigen::Index j = 0; j < size; ++j) {
     matrix(j, j) += scales[j] > 0 ? NormalMatrix::kShift + factors.damping : 1;
-    lost_rank_ += scales[j] > 0 ? 0 : 1;
   }
   const Eigen::PartialPivLU<SmallMatrix> factored(matrix);
   Eigen::Map<Eigen::MatrixXd>(lu, size, size) = factored.matrixLU();
@@ -151,10 +150,10 @@ void BlockMatrix::solve(const double* b, double* x) {
 }
 
 int BlockMatrix::rank() const {
-  int rank = static_cast<int>(diagonal_.size() - large_rows_.size()) - lost_rank_;
-  for (int block = 0; block < blocks_.count(); ++block)
-    rank -= blocks_.size(block) == 1 && diagonal_[blocks_.row(block, 0)] == 0 ? 1 : 0;
-  return rank + (large_ ? static_cast<int>(large_->rank()) : 0);
+  auto rank =
+      static_cast<int>(diagonal_.size() - std::count(diagonal_.begin(), diagonal_.end(), 0.0));
+  for (const int m : large_rows_) rank -= diagonal_[m] != 0 ? 1 : 0;
+  return rank - lost_rank_ + (large_ ? static_cast<int>(large_->rank()) : 0);
 }
 
 bool BlockMatrix::nearly_singular() const { return weak_ || (large_ && large_->nearly_singular()); }

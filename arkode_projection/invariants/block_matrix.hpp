@@ -52,7 +52,7 @@ class BlockMatrix {
   std::vector<double> small_factors_;
   std::vector<int> small_orders_;
   double damped_ = 1;
-  int lost_rank_ = 0;  // in the small blocks of several rows
+  int lost_rank_ = 0;  // by the rows of small blocks that depend on others
   bool weak_ = false;
   std::vector<int> large_rows_;
   std::vector<double> large_work_;

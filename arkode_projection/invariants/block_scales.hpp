@@ -14,6 +14,8 @@ namespace arkproj {
 // even: their components all have the mobility 1, which then need be neither written nor read.
 class BlockScales {
  public:
+  explicit BlockScales(int most_blocks) { uneven_.reserve(most_blocks); }
+
   // Prepares to fit the mobility to the step from x to y. Then call fit for every block.
   void begin(int blocks, N_Vector x, N_Vector y, N_Vector mobility) {
     if (fitted_ != mobility) uneven_.assign(blocks, 1);

@@ -41,7 +41,6 @@ void DenseLinearization::weigh_chosen(const Factorization& factorization, const 
 
 void DenseLinearization::factor_damped(const double* values, const LevelSet& level,
                                        double damping) {
-  if (damping == 0) return factor(values, level, 0);
   factor_some(values, level, 0, damping);
 }
 

@@ -1,5 +1,6 @@
 #include "arkode_projection/invariants/gram_inverse.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace arkproj {

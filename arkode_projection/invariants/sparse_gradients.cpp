@@ -10,7 +10,8 @@ namespace arkproj {
 SparseGradients::SparseGradients(Toolkit tools)
     : tools_(tools),
       rows_(tools.invariants.sparse_model(), tools.count(), tools.space.length(),
-            "the sparse gradient matrix", tools.invariants.claim_sparse_model()) {
+            "the sparse gradient matrix", tools.invariants.claim_sparse_model()),
+      scales_(tools.count()) {
   if (!has_elements(tools.space.shape())) {
     fail(ARKPROJ_UNSUPPORTED,
          "sparse gradients need a vector with element access in one process, such as the serial "

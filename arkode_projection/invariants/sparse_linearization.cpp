@@ -30,7 +30,7 @@ template <class Prepare>
 void SparseLinearization::measure_disjoint_rows(N_Vector state, N_Vector mobility,
                                                 Prepare prepare) {
   analyse_pattern();
-  holds_gram_ = true;
+  factored_ = holds_gram_ = true;
   SparseRows& rows = gradients_.rows();
   const double* y = N_VGetArrayPointer(state);
   const double* values = rows.values();
@@ -118,7 +118,6 @@ void SparseLinearization::factor(const double* /*values*/, const LevelSet& level
   set_weights(level);
   if (!holds_gram_) return factor_product(gradients_, gradients_);
   ++tools_.summary.sparse_factorizations;
-  factored_ = true;
 }
 
 void SparseLinearization::factor_damped(const double* /*values*/, const LevelSet& /*level*/,
@@ -158,7 +157,7 @@ void SparseLinearization::factor_at(Iterate& z) {
 
 [[gnu::noinline]] void SparseLinearization::analyse_pattern() {
   if (analysed_version_ == gradients_.pattern_version()) return;
-  factored_ = false;
+  factored_ = holds_gram_ = false;
   matrix_ = std::make_unique<BlockMatrix>(gradients_.rows(), gradients_.blocks(), tools_.space,
                                           tools_.context);
   analysed_version_ = gradients_.pattern_version();

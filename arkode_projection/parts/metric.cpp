@@ -69,6 +69,11 @@ void Metric::hold_fixed_components() {
   tools_.space.add(1, mobility_, -1, held, mobility_);
 }
 
+void Metric::survey(const Iterate& x, const Iterate& y) {
+  // Blocks have sizes of their own.
+  if (follows_sizes() && sparse_ == nullptr && fitted_ != y.stamp()) survey_sizes(x, y);
+}
+
 void Metric::weigh_by_sizes() {
   if (size_rule::are_comparable(survey_)) return flatten();
   tools_.space.clip_and_square(size_rule::factor(survey_), kLinearTail, mobility_);

@@ -38,9 +38,7 @@ class Metric {
     fitted_ = y.stamp();
   }
   // Does the first half of fit, whose sums then travel with the next agreement.
-  void survey(const Iterate& x, const Iterate& y) {
-    if (follows_sizes() && fitted_ != y.stamp()) survey_sizes(x, y);
-  }
+  void survey(const Iterate& x, const Iterate& y);
   // Until the next fit, it weighs each component by its size, which takes the units out of the
   // angles between gradients. Returns whether it does.
   bool make_relative(N_Vector x, N_Vector y);

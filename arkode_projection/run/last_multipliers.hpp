@@ -26,6 +26,7 @@ class LastMultipliers {
     pending_ = false;
   }
   const std::vector<double>& follow(Iterate& last) {
+    if (followed_) return kept_;
     save(last);
     kept_.resize(count_);
     followed_ = true;

@@ -2,7 +2,6 @@
 
 #include <sundials/sundials_nvector.h>
 
-#include <array>
 #include <memory>
 #include <type_traits>
 #include <vector>

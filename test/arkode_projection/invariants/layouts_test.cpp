@@ -188,6 +188,19 @@ TEST(Layouts, AnyExchangeOfColumnsInPackedRowsIsNoticed) {
   }
 }
 
+TEST(Layouts, TheRankOutlastsANewPatternThatNeedsNoCorrection) {
+  std::mt19937 random(10);
+  DisjointRows problem(3, true, random);
+  Options options = unguarded();
+  options.direction = arkproj::Direction::kC;
+  arkproj::Projector projector(problem.invariants(), problem.context, options);
+  N_VConst(1, problem.y);
+  projector.set_targets_from_state(0, problem.y);
+  problem.exchange(0, 3);
+  projector.project(1, problem.y);
+  EXPECT_EQ(projector.summary().rank, DisjointRows::kCount);
+}
+
 TEST(Layouts, ConstantEntriesOfTheModelOutlastNewOptions) {
   std::mt19937 random(11);
   const DisjointRows problem(3, true, random);
