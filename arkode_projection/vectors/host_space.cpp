@@ -27,6 +27,9 @@ constexpr Index kElementsPerThread = 2048;
 template <class Length>  // Index, or a compile-time constant
 class SerialLayout {
  public:
+  // The most columns that one kernel takes. More than the length are rare, and slow to compile.
+  static constexpr int kFew = kIsConstant<Length> ? static_cast<int>(Length()) : kSmallCount;
+
   explicit SerialLayout(Length length) : length_(length) {}
   static double* data(N_Vector v) { return NV_DATA_S(v); }
   template <class Kernel>
@@ -40,6 +43,8 @@ class SerialLayout {
 
 class ThreadedLayout {
  public:
+  static constexpr int kFew = kSmallCount;
+
   ThreadedLayout(Index length, int threads)
       : length_(length),
         parts_(static_cast<int>(std::clamp<Index>(length / kElementsPerThread, 1, threads))),
@@ -87,7 +92,7 @@ class HostSpace final : public VectorSpace {
 
   double displace(N_Vector base, int count, const double* c, const N_Vector* columns,
                   N_Vector mobility, N_Vector z) override {
-    if (count <= kSmallCount) return displace_few(base, count, c, columns, mobility, z);
+    if (count <= kFew) return displace_few(base, count, c, columns, mobility, z);
     return displace_many(base, count, c, columns, mobility, z);
   }
 
@@ -98,8 +103,8 @@ class HostSpace final : public VectorSpace {
 
   [[gnu::flatten]] void dots(N_Vector x, int count, const N_Vector* columns, N_Vector mobility,
                              double* out) override {
-    for (int first = 0; first < count; first += kSmallCount) {
-      with_small_count(std::min(kSmallCount, count - first), [&](auto few) {
+    for (int first = 0; first < count; first += kFew) {
+      with_small_count<kFew>(std::min(kFew, count - first), [&](auto few) {
         run_weighted(mobility, few(), out + first,
                      [&](Index begin, Index end, auto by, double* sums) {
                        host::dots(begin, end, data(x), data<few()>(columns + first), by, sums);
@@ -124,8 +129,8 @@ class HostSpace final : public VectorSpace {
 
   void measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
                double* out) override {
-    if (count > kSmallCount) return VectorSpace::measure(count, columns, mobility, y, out);
-    with_small_count(count, [&](auto few) { measure_few(few, columns, mobility, y, out); });
+    if (count > kFew) return VectorSpace::measure(count, columns, mobility, y, out);
+    with_small_count<kFew>(count, [&](auto few) { measure_few(few, columns, mobility, y, out); });
   }
 
   SizeSurvey sizes(N_Vector x, N_Vector y, double reach, N_Vector sizes) override {
@@ -144,6 +149,8 @@ class HostSpace final : public VectorSpace {
   }
 
  private:
+  static constexpr int kFew = Layout::kFew;
+
   static double* data(N_Vector v) { return Layout::data(v); }
 
   template <std::size_t Count>
@@ -197,8 +204,8 @@ class HostSpace final : public VectorSpace {
   double displace_few(N_Vector base, int count, const double* c, const N_Vector* columns,
                       N_Vector mobility, N_Vector z) {
     double square = 0;
-    with_small_count(count,
-                     [&](auto few) { square = displace_by<few()>(base, c, columns, mobility, z); });
+    with_small_count<kFew>(
+        count, [&](auto few) { square = displace_by<few()>(base, c, columns, mobility, z); });
     return square;
   }
 
@@ -212,8 +219,8 @@ class HostSpace final : public VectorSpace {
   double displace_through(N_Vector shift, N_Vector base, int count, const double* c,
                           const N_Vector* columns, N_Vector mobility, N_Vector z) {
     add(c[0], columns[0], c[1], columns[1], shift);
-    for (int k = 2; k < count; k += kSmallCount) {
-      displace_few(shift, std::min(kSmallCount, count - k), c + k, columns + k, nullptr, shift);
+    for (int k = 2; k < count; k += kFew) {
+      displace_few(shift, std::min(kFew, count - k), c + k, columns + k, nullptr, shift);
     }
     const double one = 1;
     return displace_few(base, 1, &one, &shift, mobility, z);

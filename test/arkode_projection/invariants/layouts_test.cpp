@@ -75,6 +75,29 @@ TEST(Layouts, EveryCountOfDenseInvariantsGivesTheLeastCorrection) {
   }
 }
 
+TEST(Layouts, MoreInvariantsThanUnknownsAgreeWithAnIndependentFew) {
+  std::mt19937 random(6);
+  const Context context;
+  for (int length = 2; length <= 7; ++length) {
+    MatrixXd few =
+        uniform(Eigen::Index{length - 1} * length, -1, 1, random).reshaped(length - 1, length);
+    few.diagonal().array() += 4;
+    const MatrixXd rows = few.replicate(3, 1);
+    const auto count = static_cast<int>(rows.rows());
+    const auto gradients = [&](double, N_Vector, N_Vector* columns) {
+      for (int m = 0; m < count; ++m) view(columns[m]) = rows.row(m);
+    };
+    arkproj::Projector projector({count, values_of(rows), gradients}, context, unguarded());
+    const Vector y(N_VNew_Serial(length, context));
+    const VectorXd x = view(y) = VectorXd::Ones(length);
+    projector.set_targets_from_state(0, y);
+    const VectorXd moved = view(y) += uniform(length, -1e-4, 1e-4, random);
+    projector.project(1, y);
+    EXPECT_LT((view(y) - nearest(few, x, moved, x)).norm(), 1e-14) << length;
+    EXPECT_EQ(projector.summary().rank, length - 1);
+  }
+}
+
 #ifdef ARKPROJ_HAVE_KLU
 
 // Linear constraints, each on `width` unknowns of its own: consecutive ones, or any.
