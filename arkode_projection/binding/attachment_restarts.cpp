@@ -7,6 +7,8 @@ namespace {
 
 // So large a jump of a defect is worth a look at any time.
 constexpr double kGreatSurprise = 1e3;
+// Beyond this length, comparing two states takes longer than reading the settings.
+constexpr sunindextype kLongState = 100000;
 
 }  // namespace
 
@@ -42,6 +44,10 @@ double Attachment::start_time(double t, const IntegratorSettings& settings) cons
 
 void Attachment::look_for_restart(double t) {
   awaits_first_look_ = false;
+  if (Integrator::kTellsStepStart && run_->length() > kLongState &&
+      !reader_.read(integrator_).restarting) {
+    return;
+  }
   if (surely_continues()) return;
   const IntegratorSettings settings = reader_.read(integrator_);
   if (follows_restarts_ && !can_see_start(settings)) {

@@ -141,6 +141,30 @@ TEST(Restarts, AnUnfollowedSourceThatBeginsLateIsReported) {
   }
 }
 
+// Its restarts are found in another way than by comparing states.
+TEST(Restarts, ALongStateIsFollowedOrReportedAlike) {
+  constexpr sunindextype kLength = 100002;
+  Model model = circle();
+  model.start.resize(kLength);
+  model.rhs = [inner = model.rhs](double t, N_Vector y, N_Vector f) {
+    N_VConst(0, f);
+    return inner(t, y, f);
+  };
+  model.invariants = {1, [](double, N_Vector y, double* value) { *value = squared_radius(y); },
+                      [](double, N_Vector y, N_Vector* gradient) { N_VScale(2, y, *gradient); }};
+  Simulation followed(model, Fixed{0.1}, following());
+  Simulation unfollowed(model, Fixed{0.1});
+  for (Simulation* run : {&followed, &unfollowed}) {
+    for (int k = 0; k < 5; ++k)
+      ASSERT_EQ(ERK(Evolve)(run->erk, 9, run->y, &run->t, ARK_ONE_STEP), 0);
+    ASSERT_EQ(advance(*run, 1, 0.1), 0);
+  }
+  EXPECT_EQ(advance(followed, 1.001, 0.1), 0);
+  EXPECT_NEAR(squared_radius(followed.y), 1.001 * 1.001, 1e-13);
+  EXPECT_LT(quietly([&] { return advance(unfollowed, 1.001, 0.1); }), 0);
+  EXPECT_THAT(unfollowed.projector.last_message(), testing::HasSubstr("was reset"));
+}
+
 TEST(Restarts, AResetToTheSameStateChangesNothing) {
   for (const Options& options : {Options(), following()}) {
     const Model model = kepler({1, 2}, 0.8);
