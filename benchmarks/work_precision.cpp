@@ -55,23 +55,46 @@ State integrate(const Case& problem, double tolerance, bool project) {
 // Unprojected, and ten thousand times tighter than any run that is compared with it.
 State reference(const Case& problem) { return integrate(problem, 1e-15, false); }
 
-void sweep(std::ostream& csv, const std::string& problem, const std::string& method, int tightest,
-           const std::function<double(double)>& error_at) {
-  for (int halves = 12; halves <= 2 * tightest; ++halves) {
-    double error = 0;
-    const double time = best_of(
-        3, {[&] { return seconds([&] { error = error_at(std::pow(10.0, -halves / 2.0)); }); }})[0];
-    csv << problem << ",\"" << method << "\"," << time << ',' << error << '\n';
+struct Point {
+  std::string problem;
+  std::string method;
+  std::function<double()> error;
+};
+
+void sweep(std::vector<Point>& points, const std::string& problem, const std::string& method,
+           int tightest, const std::function<double(double)>& error_at) {
+  for (int halves = 12; halves <= 2 * tightest; ++halves)
+    points.push_back({problem, method, [=] { return error_at(std::pow(10.0, -halves / 2.0)); }});
+}
+
+// Each round times all points, because a slow spell of the machine outlasts one point's
+// repetitions.
+void write(const std::vector<Point>& points) {
+  std::vector<double> errors(points.size());
+  std::vector<std::function<double()>> measures;
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    measures.emplace_back([&, k] {
+      const auto measure = [&] { return seconds([&] { errors[k] = points[k].error(); }); };
+      const double time = measure();
+      // A short run mostly measures cold caches.
+      return time < 0.01 ? best_of(3, {measure})[0] : time;
+    });
   }
+  const std::vector<double> times = best_of(5, measures);
+  std::ofstream csv("work_precision.csv");
+  csv << "problem,method,seconds,error\n";
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    csv << points[k].problem << ",\"" << points[k].method << "\"," << times[k] << ',' << errors[k]
+        << '\n';
+  }
+  if (!csv.flush()) throw std::runtime_error("cannot write work_precision.csv");
 }
 
 }  // namespace
 
 void work_precision() {
   heading("Work and precision: writing work_precision.csv");
-  std::ofstream csv("work_precision.csv");
-  csv << "problem,method,seconds,error\n";
-
+  std::vector<Point> points;
   std::vector<Contender> contenders;
   add_sundials_contenders(contenders);
   add_odeint_contenders(contenders);
@@ -84,8 +107,8 @@ void work_precision() {
       continue;
     }
     for (const int periods : {1000, 1}) {
-      sweep(csv, periods == 1 ? "Kepler: 1 period" : "Kepler: 1000 periods", contender.name, 13,
-            [&](double tolerance) { return kepler_error(contender.run(tolerance, periods)); });
+      sweep(points, periods == 1 ? "Kepler: 1 period" : "Kepler: 1000 periods", contender.name, 13,
+            [=](double tolerance) { return kepler_error(contender.run(tolerance, periods)); });
     }
   }
 
@@ -94,12 +117,8 @@ void work_precision() {
                                       "Kepler energies projected, Verner 8"};
     if (shown.count(run.name) == 0) continue;
     for (long steps = 3000; steps < 70000; steps += steps / 3) {
-      double error = 0;
-      const double time =
-          best_of(3, {[&] { return seconds([&] { error = run.error(steps); }); }})[0];
-      if (error < 1)
-        csv << "Outer solar system: 2 million days,\"" << run.name << "\"," << time << ',' << error
-            << '\n';
+      const auto error = [=] { return run.error(steps); };
+      if (error() < 1) points.push_back({"Outer solar system: 2 million days", run.name, error});
     }
   }
 
@@ -109,13 +128,13 @@ void work_precision() {
         henon_heiles()}) {
     const State exact = reference(problem);
     for (const bool project : {false, true}) {
-      sweep(csv, problem.name, project ? "projected, Fehlberg 8" : "plain Fehlberg 8", 11,
-            [&](double tolerance) {
+      sweep(points, problem.name, project ? "projected, Fehlberg 8" : "plain Fehlberg 8", 11,
+            [=](double tolerance) {
               return distance(integrate(problem, tolerance, project), exact);
             });
     }
   }
-  if (!csv.flush()) throw std::runtime_error("cannot write work_precision.csv");
+  write(points);
 }
 
 }  // namespace benchmarks
