@@ -74,6 +74,12 @@ target_link_libraries(conformance_test PRIVATE test_support GTest::gtest_main
   SUNDIALS::sunlinsoldense SUNDIALS::sunmatrixdense)
 # One process for all schemes, because starting one costs more than a scheme does.
 add_test(NAME Conformance COMMAND conformance_test --gtest_brief=1)
+if(SUNDIALS_VERSION VERSION_GREATER_EQUAL 6.7 AND SUNDIALS_VERSION VERSION_LESS 7.7)
+  # There, a first restart cannot be followed if ARKODE's unset vectors happen to hold NaN, as
+  # restarts_test.cpp shows. This zeroes new memory, so that no scheme depends on the one before.
+  set_tests_properties(Conformance PROPERTIES
+    ENVIRONMENT GLIBC_TUNABLES=glibc.malloc.perturb=255:glibc.malloc.tcache_count=0)
+endif()
 
 add_google_test(allocation_test arkode_projection/allocation_test.cpp)
 
