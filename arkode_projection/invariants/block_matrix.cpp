@@ -22,8 +22,9 @@ double inverse_or_zero(double value) { return std::abs(value) > 0 ? 1 / value : 
 
 double diagonal_entry(const SparseRows& pattern, const SparseFactors& factors, int m) {
   double sum = 0;
-  for (sunindextype k = pattern.row_starts()[m]; k < pattern.row_starts()[m + 1]; ++k)
-    sum += factors.left[k] * factors.mobility_of(pattern.columns()[k]) * factors.right[k];
+  pattern.indexed().each_entry(m, [&](auto k, auto c) {
+    sum += factors.left[k] * factors.mobility_of(c) * factors.right[k];
+  });
   return sum;
 }
 
@@ -85,9 +86,7 @@ bool BlockMatrix::factor_small(int block, const SparseRows& pattern, const Spars
                                double* scratch, double* lu, int* order) {
   const Eigen::Index size = blocks_.size(block);
   const auto each_entry = [&](Eigen::Index i, auto action) {
-    const int m = blocks_.row(block, static_cast<int>(i));
-    for (sunindextype k = pattern.row_starts()[m]; k < pattern.row_starts()[m + 1]; ++k)
-      action(k, pattern.columns()[k]);
+    pattern.indexed().each_entry(blocks_.row(block, static_cast<int>(i)), action);
   };
   SmallMatrix matrix = SmallMatrix::Zero(size, size);
   Eigen::Map<Eigen::VectorXd> scales(lu + size * size, size);

@@ -25,11 +25,8 @@ double Linearization::error(const double* defects) const {
   return largest;
 }
 
-double Linearization::error_of_some(const LevelSet& level, Iterate& z) const {
-  double largest = 0;
-  for (int m = 0; m < tools_.count(); ++m)
-    largest = std::max(largest, std::abs(level.defect(z, m)) * weights_[m]);
-  return largest;
+double Linearization::error_of_some(const LevelSet& level, Iterate& z) {
+  return error(level.defects(z, defects_));
 }
 
 double Linearization::correct_by_solve(const double* values, const double* goal, bool adds,

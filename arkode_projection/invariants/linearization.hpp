@@ -82,7 +82,7 @@ class Linearization {
   // The largest defect in tolerances, among those that take part.
   double error(const double* defects) const;
   template <class Count>
-  double error(Count count, const LevelSet& level, Iterate& z) const {
+  double error(Count count, const LevelSet& level, Iterate& z) {
     return weights_ == level.inverses() ? level.gap(count, z).error : error_of_some(level, z);
   }
   // Whether some gradient is nearly dependent on the others, or nearly vanishes.
@@ -108,10 +108,11 @@ class Linearization {
   N_Vector mobility_ = nullptr;
   std::vector<double> sums_;         // laid out as by VectorSpace::measure
   const double* weights_ = nullptr;  // the level set's own inverses, if all take part
-  std::vector<double> defects_, change_;
 
  private:
-  double error_of_some(const LevelSet& level, Iterate& z) const;
+  double error_of_some(const LevelSet& level, Iterate& z);
+
+  std::vector<double> defects_, change_;
 };
 
 }  // namespace arkproj

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "arkode_projection/invariants/dense_linearization.hpp"
 #include "arkode_projection/invariants/sparse_linearization.hpp"
 #include "arkode_projection/vectors/small_count.hpp"
@@ -10,11 +12,7 @@ namespace arkproj {
 template <class Count>
 class SizedLinearization final : public DenseLinearization {
  public:
-  SizedLinearization(Toolkit tools, Count count) : DenseLinearization(tools), count_(count) {
-    if (kIsConstant<Count>) return;
-    defects_.resize(count);
-    change_.resize(count);
-  }
+  SizedLinearization(Toolkit tools, Count count) : DenseLinearization(tools), count_(count) {}
 
   Count count() const { return count_; }
 
@@ -44,11 +42,11 @@ class SizedLinearization final : public DenseLinearization {
   }
 
   double correct(const double* values, const double* goal, bool adds, double* multipliers) {
-    if (in_use_ != Factors::kGram) return correct_by_solve(values, goal, adds, multipliers);
-    auto defects = scratch<Count>(defects_.data());
-    auto change = scratch<Count>(change_.data());
+    if (!kIsConstant<Count> || in_use_ != Factors::kGram)
+      return correct_by_solve(values, goal, adds, multipliers);
+    std::array<double, kSmallCount> defects{}, change{};
     for (std::size_t m = 0; m < count_; ++m) defects[m] = goal[m] - values[m];
-    gram_inverse_.apply(count_, &defects[0], &change[0]);
+    gram_inverse_.apply(count_, defects.data(), change.data());
     for (std::size_t m = 0; m < count_; ++m)
       multipliers[m] = adds ? multipliers[m] + change[m] : change[m];
     return host::sum(multipliers, count_);

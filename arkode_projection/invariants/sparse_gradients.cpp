@@ -87,14 +87,11 @@ double SparseGradients::displace_through(N_Vector shift, N_Vector base, const do
                                          N_Vector mobility, N_Vector z) {
   double* sum = N_VGetArrayPointer(shift);
   std::fill_n(sum, tools_.space.length(), 0.0);
-  const sunindextype* starts = rows_.row_starts();
-  const sunindextype* columns = rows_.columns();
+  const IndexedRows layout = rows_.indexed();
   const double* values = rows_.values();
   for (sunindextype m = 0; m < rows_.rows(); ++m) {
     const double multiplier = multipliers[m];
-    for (sunindextype k = starts[m]; k < starts[m + 1]; ++k) {
-      sum[columns[k]] += values[k] * multiplier;
-    }
+    layout.each_entry(m, [&](auto k, auto i) { sum[i] += values[k] * multiplier; });
   }
   const double one = 1;
   return tools_.space.displace(base, 1, &one, &shift, mobility, z);

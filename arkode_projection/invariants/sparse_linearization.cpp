@@ -74,7 +74,7 @@ void SparseLinearization::measure_disjoint_rows(N_Vector state, N_Vector mobilit
     measured_with_scales_ = y.stamp();
     return true;
   }
-  const IndexedRows rows{gradients_.rows().row_starts(), gradients_.rows().columns()};
+  const IndexedRows rows = gradients_.rows().indexed();
   for (int block = 0; block < blocks.count(); ++block) {
     scales.fit(block, [&](auto action) {
       for (int r = 0; r < blocks.size(block); ++r) rows.each_entry(blocks.row(block, r), action);

@@ -32,10 +32,11 @@ class SparseRows {
   const sunindextype* columns() const { return columns_; }
   bool has_pattern_of(const SparseRows& other) const { return fingerprint_ == other.fingerprint_; }
   double* values() { return values_; }
+  IndexedRows indexed() const { return {row_starts_, columns_}; }
   // Calls action(layout) with one of row_layout.hpp.
   template <class Action>
   void with_layout(Action action) const {
-    if (packed_width_ == 0) return action(IndexedRows{row_starts_, columns_});
+    if (packed_width_ == 0) return action(indexed());
     with_small_count<kWidestPackedRow>(packed_width_,
                                        [&](auto width) { action(PackedRows<width()>()); });
   }
