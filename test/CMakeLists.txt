@@ -111,6 +111,13 @@ if(ARKPROJ_HAVE_FORTRAN)
 endif()
 
 if(ARKPROJ_HAVE_MPI)
+  # Open MPI: run as root in a container, with more ranks than cores, and over shared memory only.
+  set(ARKPROJ_MPI_ENVIRONMENT
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+    OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=^tcp,openib,ofi,uct
+    # It keeps memory until exit, which is not this project's leak.
+    ASAN_OPTIONS=detect_leaks=0)
   add_subdirectory(mpi)
 endif()
 

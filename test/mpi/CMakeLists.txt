@@ -4,15 +4,8 @@ target_link_libraries(ranks_test PRIVATE test_support SUNDIALS::nvecmpiplusx
 
 function(add_mpi_test name ranks)
   add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${ARGN})
-  # Open MPI: run as root in a container, with more ranks than cores, and over shared memory only.
-  set(environment
-    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-    OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
-    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=^tcp,openib,ofi,uct
-    # It keeps memory until exit, which is not this project's leak.
-    ASAN_OPTIONS=detect_leaks=0)
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" PROCESSORS ${ranks}
-    TIMEOUT 300)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${ARKPROJ_MPI_ENVIRONMENT}"
+    PROCESSORS ${ranks} TIMEOUT 300)
 endfunction()
 
 foreach(ranks 1 2 3)
