@@ -36,9 +36,32 @@ install_packages() {
     apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+# Off Debian, runs the calling script again inside the environment of environment.yml, if there is a
+# conda client. ARKPROJ_CONDA=1 insists on that, also on Debian, and 0 forbids it.
+enter_conda() {
+  local client prefix
+  if [ "${ARKPROJ_CONDA:-}" = 0 ] || { [ -z "${ARKPROJ_CONDA:-}" ] && is_debian; }; then return; fi
+  if ! client=$(command -v micromamba || command -v mamba || command -v conda); then
+    [ -z "${ARKPROJ_CONDA:-}" ] || die "missing: micromamba, mamba or conda"
+    return
+  fi
+  mkdir -p "$BUILD_DIR"
+  prefix=$(cd "$BUILD_DIR" && pwd)/conda
+  if ! cmp -s environment.yml "$prefix/environment.yml"; then
+    echo "Installing environment.yml in $prefix"
+    rm -rf "$prefix"
+    "$client" env create --quiet --yes --prefix "$prefix" --file environment.yml
+    cp environment.yml "$prefix/"
+  fi
+  local run=("$client" run --prefix "$prefix")
+  [ "${client##*/}" != conda ] || run+=(--no-capture-output)
+  ARKPROJ_CONDA=0 ARKPROJ_PREPARED=1 CMAKE_PREFIX_PATH=$prefix exec "${run[@]}" "scripts/${0##*/}" "$@"
+}
+
 # Installs what a build needs, and the Debian packages given. Elsewhere it names what is missing.
 # shellcheck disable=SC2120
 prepare_machine() {
+  [ -z "${ARKPROJ_PREPARED:-}" ] || return 0
   if is_debian; then
     install_packages g++ make cmake libsundials-dev libsuitesparse-dev libopenmpi-dev \
       libeigen3-dev libcli11-dev libgtest-dev libgmock-dev python3-matplotlib "$@"
