@@ -1,21 +1,23 @@
 target_sources(arkode_projection PRIVATE
   binding/attachment.cpp
-  binding/attachment_hooks.cpp
-  binding/attachment_restarts.cpp
   binding/evolve.cpp
   binding/final_stage.cpp
   binding/hook_table.cpp
-  binding/implicit_steps.cpp
+  binding/installed_hooks.cpp
   binding/integrator.cpp
   binding/last_stage.cpp
+  binding/legacy/hidden_start.cpp
+  binding/legacy/step_clock.cpp
   binding/rate_quadrature.cpp
+  binding/restart_watch.cpp
   binding/rewinder.cpp
+  binding/rhs_check.cpp
   binding/root_echo.cpp
   binding/settings_reader.cpp
-  binding/step_clock.cpp
   equations/bare.cpp
   equations/constrained_equation.cpp
   equations/equation.cpp
+  equations/fixed_direction.cpp
   equations/general.cpp
   equations/oblique.cpp
   equations/operator.cpp
@@ -27,7 +29,6 @@ target_sources(arkode_projection PRIVATE
   interface/check.cpp
   interface/option_rules.cpp
   interface/owned_options.cpp
-  interface/project.cpp
   interface/projector.cpp
   interface/projector_state.cpp
   interface/summary.cpp
@@ -54,28 +55,26 @@ target_sources(arkode_projection PRIVATE
   parts/segment_gradients.cpp
   parts/sign_constraints.cpp
   parts/stiff_preconditioner.cpp
-  run/conservation_guard.cpp
-  run/correction_limit.cpp
-  run/given_states.cpp
+  run/history.cpp
   run/memory_check.cpp
-  run/projected_run.cpp
+  run/monitor.cpp
   run/rate_integral.cpp
-  run/rhs_check.cpp
-  run/starts.cpp
-  solve/acceptance.cpp
+  run/run.cpp
+  solve/corrector.cpp
   solve/descent.cpp
   solve/iteration.cpp
-  solve/ladder.cpp
-  solve/ladder_descent.cpp
   solve/line_search.cpp
+  solve/projection.cpp
   solve/trust_region.cpp
+  solve/yardsticks.cpp
   vectors/consensus.cpp
   vectors/generic_space.cpp
   vectors/host_space.cpp
-  vectors/local_part.cpp
   vectors/small_kernels.cpp
   vectors/sparse_rows.cpp
+  vectors/symmetric_matrix.cpp
   vectors/vector_space.cpp
+  vectors/workspace.cpp
 )
 
 arkproj_describe_library(arkode_projection arkode_projection)
@@ -98,7 +97,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_G
   target_compile_options(arkode_projection PRIVATE -fvect-cost-model=very-cheap
     -fno-tree-loop-distribute-patterns)
   # Loading a pair that was just stored as two numbers stalls the processor.
-  set_source_files_properties(run/projected_run.cpp solve/ladder.cpp vectors/host_space.cpp
+  set_source_files_properties(run/run.cpp solve/projection.cpp vectors/host_space.cpp
+    vectors/symmetric_matrix.cpp
     TARGET_DIRECTORY arkode_projection PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 endif()
 

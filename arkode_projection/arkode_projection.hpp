@@ -56,9 +56,12 @@ class Projector {
   void set_targets_from_state(sunrealtype t, N_Vector y, void* user_data = nullptr);
   void project(sunrealtype t, N_Vector y, void* user_data = nullptr);
 
-  // All options change at once. If they are refused, the old ones stay.
+  // All options change at once. If they are refused, the old ones stay. The live targets change
+  // only if the option `targets` does.
   const Options& options() const;
   void set_options(Options options);
+  // ARKProjSetTargets.
+  void set_targets(std::vector<sunrealtype> targets);
 
   // All counters. Writing it to a stream is ARKProjPrintSummary.
   Summary summary() const;

@@ -49,7 +49,10 @@ void KluSolver::solve(const double* b, double* x) {
 
 bool KluSolver::available() { return true; }
 
-void KluSolver::skip_scaling() { SUNLinSol_KLUGetCommon(solver_)->scale = -1; }
+void KluSolver::pivot_on_diagonal() {
+  SUNLinSol_KLUGetCommon(solver_)->scale = -1;
+  SUNLinSol_KLUGetCommon(solver_)->tol = 0;
+}
 
 sunindextype KluSolver::count_pivots_below(double size) const {
   const auto* factors = SUNLinSol_KLUGetNumeric(solver_);
@@ -63,7 +66,7 @@ sunindextype KluSolver::count_pivots_below(double size) const {
 
 bool KluSolver::available() { return false; }
 
-void KluSolver::skip_scaling() {}
+void KluSolver::pivot_on_diagonal() {}
 
 sunindextype KluSolver::count_pivots_below(double /*size*/) const { return 0; }
 

@@ -20,8 +20,9 @@ class KluSolver {
   const sunindextype* columns() const;
   double* values();
 
-  // For a matrix that is scaled already, and whose pattern is sound.
-  void skip_scaling();
+  // For a matrix that is scaled already, and nearly positive definite. Its factors then do not
+  // depend on the pivots that an earlier one chose.
+  void pivot_on_diagonal();
   // Returns false if the matrix is singular.
   bool factor();
   // x may be b.

@@ -74,12 +74,15 @@ target_link_libraries(conformance_test PRIVATE test_support GTest::gtest_main
   SUNDIALS::sunlinsoldense SUNDIALS::sunmatrixdense)
 # One process for all schemes, because starting one costs more than a scheme does.
 add_test(NAME Conformance COMMAND conformance_test --gtest_brief=1)
-if(SUNDIALS_VERSION VERSION_GREATER_EQUAL 6.7 AND SUNDIALS_VERSION VERSION_LESS 7.7)
-  # There, a first restart cannot be followed if ARKODE's unset vectors happen to hold NaN, as
-  # restarts_test.cpp shows. This zeroes new memory, so that no scheme depends on the one before.
-  set_tests_properties(Conformance PROPERTIES
-    ENVIRONMENT GLIBC_TUNABLES=glibc.malloc.perturb=255:glibc.malloc.tcache_count=0)
+
+add_library(laws STATIC laws/application.cpp laws/idle_calls.cpp laws/rotors.cpp laws/sequence.cpp)
+target_link_libraries(laws PUBLIC test_support)
+if(ARKPROJ_HAVE_CVODE)
+  target_compile_definitions(laws PRIVATE ARKPROJ_HAVE_CVODE)
+  target_link_libraries(laws PRIVATE arkode_projection::cvode SUNDIALS::sunnonlinsolfixedpoint)
 endif()
+add_google_test(laws_test laws/laws_test.cpp laws/samples_test.cpp)
+target_link_libraries(laws_test PRIVATE laws)
 
 add_google_test(allocation_test arkode_projection/allocation_test.cpp)
 

@@ -29,7 +29,7 @@ class Layering(unittest.TestCase):
             above = [f"arkode_projection/{name}/" for name in LAYERS[height + 1:]]
             if "binding" in LAYERS[height + 1:]:
                 above.append("arkode/")
-            for path in (LIBRARY / layer).iterdir():
+            for path in (LIBRARY / layer).rglob("*.[ch]pp"):
                 wrong = {name for name in includes(path) if name.startswith(tuple(above))}
                 self.assertEqual(wrong, set(), path.name)
 

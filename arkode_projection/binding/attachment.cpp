@@ -1,75 +1,37 @@
-// An attachment between steps. attachment_hooks.cpp has what it does within one.
 #include "arkode_projection/binding/attachment.hpp"
 
 #include <utility>
 
-#include "arkode_projection/binding/implicit_steps.hpp"
 #include "arkode_projection/binding/last_stage.hpp"
-#include "arkode_projection/binding/out_of_step.hpp"
 #include "arkode_projection/binding/scoped_value.hpp"
 
 namespace arkproj {
 
-Attachment::Attachment(SettingsReader& reader, Integrator integrator,
-                       std::shared_ptr<ProjectedRun> run, ProjectorStatus& status, double t0,
-                       bool moved, const Options& options)
+// ---- Between steps ----
+
+Attachment::Attachment(Shared& shared, Integrator integrator, std::shared_ptr<Run> run,
+                       ProjectorStatus& status, double t0, bool moved, const Options& options)
     : Binding(std::move(run), status, options),
       integrator_(std::move(integrator)),
-      reader_(reader),
-      keeps_interpolant_(options.keep_interpolant),
-      forwards_stages_(needs_stage_hook(options)),
+      reader_(shared.reader),
+      watch_(integrator_, reader_, shared.looks, options),
       slot_(*this, integrator_.memory(), &integrator_) {
-  const double now = integrator_.current_time();
-  // After an interpolated output, a running integrator is ahead of the application.
-  require(t0 == now || integrator_.step_count() > 0, "t0 is ", t0,
-          ", but the integrator starts at ", now);
-  Attachment::require_support(options);
-  if (integrator_.stepper() == Stepper::kMriStep) {
-    require(Integrator::kVersion < 701 || !reader_.read_parameters(integrator_).runge_kutta,
-            "this integrator is no MRIStep; if it is the inner one, attach to the outer one");
-    final_stage_.emplace(integrator_, reader_, slot_.hooks());
-  }
-  if (options.rhs) integrator_.enable_slope();
-  restart(t0);
-  if (moved || t0 != now) rewind();
-  take_over();
+  hooks_.install(slot_.hooks());
+  commit_start(Change::kFirstStart, t0);
+  if (moved || t0 != integrator_.current_time()) rewind();
 }
 
-void Attachment::require_support(const Options& options) {
-  require(integrator_.stepper() != Stepper::kForcingStep || options.post_step,
+void Attachment::validate(const Integrator& integrator, const Options& options) {
+  require(integrator.stepper() != Stepper::kForcingStep || options.post_step,
           "ForcingStep's second stepper would go on from the unprojected state; set a post-step "
           "function that calls SUNStepper_Reset on it");
 }
 
-void Attachment::take_over() {
-  if (!keeps_interpolant_) avoid_fresh_slopes(integrator_, reader_);
-  first_step_ = true;
-  tag_.reset();
-  // Until its first step, only a setting tells this integrator from a new one at its address. This
-  // one limits the warnings about tiny steps: by default to 10, and to none if it is negative.
-  if (integrator_.step_count() == 0 && integrator_.has_warning_limit()) {
-    const int limit = reader_.read(integrator_).warning_limit;
-    tag_ = limit < 0 ? -2 : limit + 1 - limit % 2;
-    integrator_.set_warning_limit(*tag_);
-  }
-  take_hooks();
-}
-
-void Attachment::take_hooks() {
-  hooks_lost_ = false;
-  integrator_.set_hook(HookKind::kStep, slot_.hooks());
-  if (final_stage_) return final_stage_->take_hooks();
-  if (forwards_stages_) integrator_.set_hook(HookKind::kStage, slot_.hooks());
-}
-
-void Attachment::configure(const Options& options) {
-  follows_restarts_ = options.follow_restarts;
-  if (options.rhs) integrator_.enable_slope();
-  const bool forwards = needs_stage_hook(options);
-  if (std::exchange(forwards_stages_, forwards) != forwards && !final_stage_) {
-    integrator_.set_hook(HookKind::kStage, forwards ? slot_.hooks() : Hooks());
-  }
-  if (hooks_lost_) take_hooks();
+void Attachment::continue_with(std::shared_ptr<Run> successor) {
+  run_ = std::move(successor);
+  replaces_step_ = MethodTraits(options_).replaces_step;
+  hooks_.configure();
+  rhs_check_.restart();
 }
 
 Integrator& Attachment::integrator() {
@@ -79,11 +41,17 @@ Integrator& Attachment::integrator() {
 
 bool Attachment::holds(const Integrator& integrator) {
   if (displaced_ || integrator.memory() != integrator_.memory() ||
-      integrator.stepper() != integrator_.stepper() || integrator.current_time() != run_->time() ||
-      integrator.step_count() != steps_) {
+      integrator.stepper() != integrator_.stepper() ||
+      integrator.current_time() != run_->history().time() ||
+      integrator.step_count() != watch_.steps()) {
     return false;
   }
-  return steps_ > 0 || !tag_ || reader_.read(integrator).warning_limit == *tag_;
+  return watch_.steps() > 0 || !hooks_.tagged() || hooks_.has_tag(integrator);
+}
+
+// After a ReInit it may be another integrator altogether.
+bool Attachment::has_our_hooks() {
+  return holds(integrator()) && !hooks_.lost() && (watch_.steps() > 0 || hooks_.tagged());
 }
 
 bool Attachment::yield_address(const Integrator* arkode) {
@@ -92,131 +60,302 @@ bool Attachment::yield_address(const Integrator* arkode) {
 }
 
 void Attachment::detach() {
-  if (displaced_) return;
-  integrator_.set_hook(HookKind::kStep, {});
-  if (forwards_stages_) integrator_.set_hook(HookKind::kStage, {});
-  if (final_stage_) final_stage_->release_hooks();
-  mark_last_stage(integrator_, false);
+  if (!displaced_) hooks_.remove();
 }
 
-void Attachment::note_restart() {
-  steps_ = integrator_.step_count();
-  adaptivity_count_ = integrator_.adaptivity_count();
-  steps_at_adaptivity_count_ = steps_;
-  restarting_ = true;
-  compares_starts_ = Integrator::kTellsStepStart && run_->can_serve(run_->state());
-  stage_error_.reset();
-  clock_.restart();
-  quadrature_.restart();
-  if (final_stage_) final_stage_->restart(run_->state());
-}
-
-void Attachment::restart(double t) {
-  run_->adopt_start(t);
-  note_restart();
-}
-
-void Attachment::reset(double t) {
-  // After a ReInit it may be another integrator altogether, which lacks our hooks.
-  const bool known = holds(integrator()) && !hooks_lost_ && (steps_ > 0 || tag_);
-  root_echo_.prepare_reset(t, integrator_, reader_);
-  rewinder_.reset(t, run_->candidate());
-  restart(t);
-  if (!known) take_over();
-}
-
-void Attachment::resize(std::shared_ptr<ProjectedRun> successor, N_Vector y, double hscale,
-                        double t, ARKVecResizeFn function, void* data) {
-  const bool known = holds(integrator()) && !hooks_lost_;
-  integrator_.resize(y, hscale, t, function, data);
-  run_ = std::move(successor);
-  restart(t);
-  if (!known) take_over();
-}
-
-void Attachment::move_to(std::shared_ptr<ProjectedRun> successor) {
-  const double t = run_->time();
-  run_ = std::move(successor);
-  restart(t);
-  rewind();
-}
-
-void Attachment::continue_with(std::shared_ptr<ProjectedRun> successor) {
-  Binding::continue_with(std::move(successor));
-  adaptivity_count_ = integrator_.adaptivity_count();
-  steps_at_adaptivity_count_ = steps_;
-}
-
-void Attachment::rewind() {
-  rewinder_.rewind(run_->time(), run_->state());
-  run_->forget_last_step();
-  note_restart();
-}
-
-void Attachment::discard_step(double h, const IntegratorSettings& settings) {
-  rewinder_.discard_step(run_->time(), run_->state(), h, settings);
-  run_->forget_last_step();
-  note_restart();
-}
-
-void Attachment::require_ready() {
-  if (!follows_restarts_ || integrator().step_count() > steps_) require_in_step();
+void Attachment::require_hooks() {
+  if (integrator().step_count() <= watch_.steps()) return;
+  hooks_.note_loss();
+  fail_without_hook();
 }
 
 void Attachment::require_in_step() {
-  const long steps = integrator().step_count();
-  if (steps > steps_) {
-    hooks_lost_ = true;
-    fail_without_hook();
-  }
-  if (steps != steps_ || integrator_.current_time() != run_->time()) fail_out_of_step();
+  require_hooks();
+  if (!watch_.in_step(*run_)) fail_out_of_step();
 }
+
+void Attachment::note_rewind() {
+  watch_.note_rewind();
+  adaptivity_count_ = integrator_.adaptivity_count();
+  stage_error_.reset();
+  quadrature_.restart();
+  if (FinalStage* stage = hooks_.final_stage()) stage->restart(run_->workspace().whole().shape());
+}
+
+void Attachment::commit_start(Change change, double t) {
+  run_->commit(change, t);
+  watch_.note_start();
+  note_rewind();
+}
+
+void Attachment::rewind() {
+  rewinder_.rewind(position().time, position().state);
+  note_rewind();
+}
+
+void Attachment::reset(double t) {
+  const bool known = has_our_hooks();
+  root_echo_.prepare_reset(t, integrator_, reader_);
+  rewinder_.reset(t, run_->proposal().z.state());
+  if (!known) hooks_.install(slot_.hooks());
+  hooks_.unmark();
+  commit_start(Change::kRestart, t);
+}
+
+void Attachment::move_to_proposal() {
+  commit_start(Change::kRestart, run_->history().time());
+  rewind();
+}
+
+void Attachment::resize(std::shared_ptr<Run> successor, N_Vector y, double hscale, double t,
+                        ARKVecResizeFn function, void* data) {
+  const bool known = has_our_hooks();
+  integrator_.resize(y, hscale, t, function, data);
+  run_ = std::move(successor);
+  if (!known) hooks_.install(slot_.hooks());
+  commit_start(Change::kFirstStart, t);
+}
+
+bool Attachment::covers(double t) const {
+  return watch_.placed() ? t == run_->history().time() : run_->history().covers(t);
+}
+
+void Attachment::interpolate(double t, N_Vector y) {
+  const int flag = integrator_.interpolate(t, y);
+  if (flag < 0) fail(flag, "ARKODE could not interpolate (flag ", flag, ")");
+}
+
+const double* Attachment::targets_at(double t) {
+  const History& history = run_->history();
+  if (run_->rates() == nullptr || t == history.time()) return nullptr;
+  require(covers(t), "the targets move, and are known only within the last step, from ",
+          history.previous_time(), " to ", history.time());
+  return quadrature_.targets_at(*run_, t, [&](double when, N_Vector y) { interpolate(when, y); });
+}
+
+// ---- Around ARKODE's Evolve ----
 
 int Attachment::take_steps(double tout, N_Vector yout, double& tret, int itask,
                            std::optional<Failure>& failure) {
   failure.reset();
-  if (rewinder_.just_rewound() && itask == ARK_NORMAL && tout == run_->time()) {
+  if (rewinder_.just_rewound() && itask == ARK_NORMAL && tout == run_->history().time() &&
+      watch_.in_step(*run_)) {
     tret = tout;
     return ARK_SUCCESS;
   }
-  if (final_stage_ && restarting_) final_stage_->anticipate_fixed_steps();
+  if (hooks_.final_stage() && watch_.placed()) hooks_.final_stage()->anticipate_fixed_steps();
   // The application's right-hand side may throw through ARKODE.
   const ScopedValue scope(failure_, &failure);
-  const ScopedValue mark(marked_in_this_call_, std::optional<bool>());
-  steps_at_call_ = steps_;
+  const ScopedValue stepped(stepped_in_call_, false);
+  const RestartWatch::Call call(watch_);
   for (;;) {
-    const double admissible = rewinder_.admissible_tout(run_->time(), tout, itask);
+    const long attempts = integrator_.attempt_count();
+    const double admissible = rewinder_.admissible_tout(position().time, tout, itask);
     const int flag = integrator_.evolve(admissible, yout, tret, itask);
+    rewinder_.restore_initial_step();
     if (failure) {
       const bool repeat = rewinder_.owes_stop_time();
-      discard_step(failure->h, failure->settings);
+      rewinder_.discard_step(position().time, position().state, failure->h, failure->settings);
+      note_rewind();
       if (!repeat) return flag;
       failure.reset();
     } else {
-      recover_from_evolve(flag);
+      recover_from_evolve(flag, attempts);
       if (flag != ARK_ROOT_RETURN || !root_echo_.is_echo(tret, integrator_, reader_)) return flag;
     }
   }
 }
 
-// Returns to the last good state if ARKODE has gone on without us, or given up within a step.
-void Attachment::recover_from_evolve(int flag) {
-  const long steps = integrator_.step_count();
-  if (steps > steps_ || (follows_restarts_ && flag >= 0 &&
-                         (steps != steps_ || integrator_.current_time() != run_->time()))) {
+// Returns to the step's start if ARKODE has gone on without us, or given up within a step.
+void Attachment::recover_from_evolve(int flag, long earlier_attempts) {
+  const bool elsewhere = integrator_.step_count() != watch_.steps() ||
+                         integrator_.current_time() != run_->history().time();
+  if (integrator_.step_count() > watch_.steps() || (flag >= 0 && elsewhere)) {
     rewind();
-    hooks_lost_ = true;
+    hooks_.note_loss();
     fail_without_hook();
   }
-  if (flag >= 0) return;
-  const std::optional<Error> cause = stage_error_;
-  // ARKODE then still stands at the application's restart, which no step has followed yet.
-  if (follows_restarts_ && !cause && !(final_stage_ && final_stage_->has_arrived())) return;
-  if (integrator_.current_time() != run_->time() || steps != steps_ || cause ||
-      (final_stage_ && final_stage_->within_step())) {
-    rewind();
+  if (flag >= 0 || integrator_.attempt_count() == earlier_attempts) return;
+  std::optional<Error> cause = stage_error_;
+  try {
+    run_->workspace().ranks().agree();
+  } catch (const Error& in_stage) {
+    cause = in_stage;
   }
+  try {
+    watch_.look_after_failure(*run_, std::nullopt, false);
+  } catch (const Error&) {
+    // The next step will report it. If the restart cannot even be read, it must stay as it is.
+    if (!watch_.holds_restart()) return stage_error_.reset();
+  }
+  const FinalStage* stage = hooks_.final_stage();
+  if (elsewhere || cause || (stage != nullptr && stage->within_step())) rewind();
   if (cause) throw Error(*cause);
+}
+
+// ---- Within a step ----
+
+// An integrator whose projection was freed still calls the hooks that are now ours.
+bool Attachment::called_by_another(double t) const {
+  return displaced_ || (slot_.recycled() && t != integrator_.current_time());
+}
+
+void Attachment::require_same_length(N_Vector y) const {
+  if (y->ops->nvgetlength(y) != run_->workspace().whole().length()) fail_out_of_step();
+}
+
+// A ReInit zeroes both counts.
+bool Attachment::was_adaptive() {
+  const long count = integrator_.adaptivity_count();
+  const long earlier = std::exchange(adaptivity_count_, count);
+  return count > (watch_.steps() > 0 ? earlier : 0);
+}
+
+// Among ranks, a failure waits for the next agreement.
+void Attachment::show(Role role, const PostStepFn& function, double t, N_Vector y) {
+  if (function) run_->workspace().ranks().call(role, function, t, y);
+}
+
+// A failure waits for the step hook, which can report it without making ARKODE print.
+int Attachment::on_stage(double t, N_Vector y, void* user_data, HookKind kind) noexcept {
+  if (called_by_another(t) || stage_error_) return 0;
+  const ScopedValue scope(in_hook_, true);
+  status_.user_data = user_data;
+  try {
+    require_same_length(y);
+    if (kind == HookKind::kStage) show(Role::kPostStage, options_.post_stage, t, y);
+    if (run_->rates() && integrator_.is_runge_kutta()) quadrature_.take_stage(*run_->rates(), t, y);
+    if (!hooks_.final_stage() || !hooks_.final_stage()->arrives(kind)) return 0;
+    watch_.follow(*run_, t);
+    project(t, y, false);
+  } catch (...) {
+    stage_error_ = current_error();
+  }
+  return 0;
+}
+
+// Watch for a restart, propose, and commit.
+int Attachment::on_step(double t, N_Vector y, void* user_data) noexcept {
+  // Our own integrator may stand at that time, but no step of it ends there.
+  if (called_by_another(t) || (slot_.recycled() && t == run_->history().time())) return 0;
+  const ScopedValue scope(in_hook_, true);
+  status_.user_data = user_data;
+  const FinalStage* stage = hooks_.final_stage();
+  try {
+    rewinder_.finish_step(run_->history().time(), t);
+    require_same_length(y);
+    if (stage == nullptr || !stage->has_arrived()) watch_.follow(*run_, t);
+    if (stage_error_) throw Error(*stage_error_);
+    hooks_.begin_step();
+    if (hooks_.forwards_stages() && mark_bypasses_last_stage(integrator_))
+      show(Role::kPostStage, options_.post_stage, t, y);
+    const bool adaptive = was_adaptive();
+    if (stage == nullptr || !was_projected_in_stage(y, adaptive)) project(t, y, adaptive);
+    run_->commit(Change::kStep, t);
+  } catch (...) {
+    try {
+      return handle_failure(t, y, current_error());
+    } catch (...) {
+      return -1;
+    }
+  }
+  watch_.note_step();
+  hooks_.finish_step(changed_, std::exchange(stepped_in_call_, failure_ != nullptr));
+  return 0;
+}
+
+// Confirms that MRIStep has kept the state that was projected, if it had to.
+bool Attachment::was_projected_in_stage(N_Vector y, bool adaptive) {
+  FinalStage& stage = *hooks_.final_stage();
+  const bool kept =
+      stage.has_arrived() && run_->workspace().are_equal(y, run_->proposal().z.state());
+  if (!kept && !adaptive && stage.was_awaited()) {
+    hooks_.note_loss();
+    fail_without_stage_hook();
+  }
+  stage.finish_step(!adaptive);
+  return kept;
+}
+
+// Replaces y by the proposed state.
+void Attachment::project(double t, N_Vector y, bool adaptive) {
+  Run& run = *run_;
+  const double h = watch_.step_size(run.history(), t);
+  if (run.rates()) quadrature_.finish(run, t, y);
+  const Origin origin{true, adaptive};
+  do {
+    if (run.wants_details(adaptive) || options_.use_error_weights || replaces_step_) {
+      propose_in_detail(t, h, y, origin);
+    } else {
+      changed_ = run.propose_step(t, h, y, origin);
+    }
+  } while (watch_.look_after_jump(run, t));
+  Workspace& workspace = run.workspace();
+  if (changed_) workspace.whole().copy(run.proposal().z.state(), y);
+  if (!options_.post_step) return;
+  changed_ = true;
+  show(Role::kPostStep, options_.post_step, t, y);
+  workspace.ranks().check_finite(Role::kPostStep, y);
+  workspace.ranks().agree();
+  run.amend(y);
+}
+
+[[gnu::noinline]] void Attachment::propose_in_detail(double t, double h, N_Vector y,
+                                                     Origin origin) {
+  require(
+      !origin.adaptive || !replaces_step_,
+      "this method replaces ARKODE's step, so ARKODE's error estimate does not describe it; fix "
+      "the step size with SetFixedStep");
+  if (uses_rhs(options_)) rhs_check_.run(run_->tools(), run_->history().last(), h, t, y);
+  const Integrator::Tables tables = integrator_.tables();
+  origin.implicit = tables.implicit_table != nullptr;
+  origin.keeps_linear_invariants = tables.explicit_table != nullptr && !origin.implicit;
+  origin.order = integrator_.order();
+  if (!origin.adaptive && !origin.implicit && !options_.use_error_weights)
+    return void(changed_ = run_->propose_step(t, h, y, origin));
+  const Borrowed weights = run_->workspace().whole().borrow();
+  origin.error_weights =
+      origin.adaptive || origin.implicit ? error_weights(weights) : real_error_weights(weights);
+  require(origin.error_weights != nullptr || !options_.use_error_weights,
+          "the metric asks for ARKODE's error weights, but this fixed-step run has none; set "
+          "weights of your own");
+  changed_ = run_->propose_step(t, h, y, origin);
+}
+
+[[gnu::noinline]] int Attachment::handle_failure(double t, N_Vector y, Error error) {
+  if (failure_ == nullptr || !rewinder_.owes_stop_time()) ++status_.summary.failures;
+  const bool resized = N_VGetLength(y) != run_->workspace().whole().length();
+  const bool off_manifold =
+      error.flag() == ARKPROJ_CONV_FAIL || error.flag() == ARKPROJ_NOT_CONSERVED;
+  try {
+    if (!resized) watch_.look_after_failure(*run_, t, off_manifold);
+  } catch (const Error& restart) {
+    error = restart;
+  }
+  const IntegratorSettings settings = reader_.read(integrator_);
+  const auto [start, state] = position();
+  // An outer integrator resets its inner one, forces it, and always gives it a stop time.
+  const bool may_be_inner = failure_ == nullptr && settings.stop_time && !hooks_.final_stage() &&
+                            (off_manifold || error.flag() == ARKPROJ_OUT_OF_SYNC);
+  const std::string message =
+      describe_failed_step(start, t, error.what()) +
+      (may_be_inner ? ". If this is the inner integrator of MRIStep, SplittingStep or ForcingStep, "
+                      "attach to the outer one instead"
+                    : "");
+  if (failure_ == nullptr || resized) {
+    status_.message = message;
+    if (resized) return -1;
+    // This also makes ARKODE's tret the step's start.
+    rewinder_.discard_step(start, state, t - start, settings);
+    note_rewind();
+    return -1;
+  }
+  // A failing hook makes ARKODE print. A stop time ends its call quietly, and take_steps then
+  // discards the step.
+  *failure_ = Failure{{error.flag(), message}, t - start, settings};
+  N_VScale(1, state, y);
+  integrator_.set_stop_time(t);
+  return 0;
 }
 
 }  // namespace arkproj

@@ -4,10 +4,9 @@
 #include <string>
 #include <utility>
 
-#include "arkode_projection/binding/backoff.hpp"
 #include "arkode_projection/binding/hook_table.hpp"
 #include "arkode_projection/failure.hpp"
-#include "arkode_projection/run/projected_run.hpp"
+#include "arkode_projection/run/run.hpp"
 
 namespace arkproj {
 
@@ -16,57 +15,69 @@ struct ProjectorStatus {
   Summary summary;
   std::string message;
   void* user_data = nullptr;
-  // For direct restarts. They go on counting, so that short runs do not each pay for the first
-  // looks.
-  Backoff routine_looks, surprise_looks;
 };
 
-// Ties a ProjectedRun to an integrator of ARKODE or CVODE, and keeps the two in step.
-class Binding : public HookTarget, protected StepOrigin {
+// After an interpolated output, a running integrator is ahead of the application.
+inline void require_start_time(double t0, double now, long steps) {
+  require(t0 == now || steps > 0, "t0 is ", t0, ", but the integrator starts at ", now);
+}
+
+// Ties a Run to an integrator of ARKODE or CVODE, and keeps the two in step.
+class Binding : public HookTarget {
  public:
-  ProjectedRun& run() { return *run_; }
-  const std::shared_ptr<ProjectedRun>& shared_run() const { return run_; }
-  StepOrigin& origin() { return *this; }
+  Run& run() { return *run_; }
+  const std::shared_ptr<Run>& shared_run() const { return run_; }
   bool in_hook() const { return in_hook_; }
 
   // Learns what the integrator has done since the last hook. Returns its user_data.
   virtual void* catch_up() = 0;
-  // Whether the run has a step prepared that the integrator has yet to accept.
+  // Whether the run has a step proposed that the integrator has yet to accept.
   virtual bool has_unconfirmed_step() const { return false; }
-  // Throws if the integrator was reset or resized directly.
+  // Throws if the integrator was reset or resized directly. It does not communicate.
   virtual void require_in_step() = 0;
   virtual void require_support(const Options& options) = 0;
   // Call when the options have changed.
-  virtual void configure(const Options& options) = 0;
+  virtual void continue_with(std::shared_ptr<Run> successor) { run_ = std::move(successor); }
   virtual void detach() = 0;
 
-  // The run has a start at t prepared; moves the integrator there.
+  // The run has a start proposed. These move the integrator there, and commit it. The first is the
+  // application's wish; the second stays at the last good time, and keeps the stop time.
   virtual void reset(double t) = 0;
-  // A successor has a start prepared at the last good time; moves the integrator there.
-  virtual void move_to(std::shared_ptr<ProjectedRun> successor) = 0;
-  // The same for a start that is the last good state.
-  virtual void continue_with(std::shared_ptr<ProjectedRun> successor) {
-    successor->adopt_start(run_->time());
-    successor->continue_from(*run_);
-    run_ = std::move(successor);
+  virtual void move_to_proposal() { reset(run_->history().time()); }
+
+  // Whether the integrator can interpolate at t.
+  virtual bool covers(double t) const { return run_->history().covers(t); }
+  // The targets at a time that it covers. Null if they are those of the last step's end.
+  virtual const double* targets_at(double /*t*/) { return nullptr; }
+  void project_output(double t, N_Vector y) {
+    const double* goal = targets_at(t);
+    if (!options_.use_error_weights) return run_->output(t, y, goal, nullptr);
+    const Borrowed weights = run_->workspace().whole().borrow();
+    run_->output(t, y, goal, run_->history().stepped() ? real_error_weights(weights) : nullptr);
   }
 
  protected:
-  Binding(std::shared_ptr<ProjectedRun> run, ProjectorStatus& status, const Options& options)
-      : run_(std::move(run)), status_(status), follows_restarts_(options.follow_restarts) {}
+  // `options` are the projector's own, and so always the present ones.
+  Binding(std::shared_ptr<Run> run, ProjectorStatus& status, const Options& options)
+      : run_(std::move(run)), status_(status), options_(options) {}
 
+  // These return `weights`, or null if the integrator has none. The first may give a placeholder.
+  virtual N_Vector error_weights(N_Vector weights) = 0;
+  N_Vector real_error_weights(N_Vector weights) {
+    return error_weights(weights) != nullptr && max_norm(weights) > kLeastWeight ? weights
+                                                                                 : nullptr;
+  }
   void require_integrator() const {
     if (displaced_)
       fail(ARKPROJ_OUT_OF_SYNC, "the integrator was freed or taken over by another projection");
   }
-  std::string describe_failed_step(double t, const char* cause) const {
-    return join("in the step from t = ", time_text(run_->time()), " to ", time_text(t), ": ",
-                cause);
+  static std::string describe_failed_step(double start, double end, const char* cause) {
+    return join("in the step from t = ", time_text(start), " to ", time_text(end), ": ", cause);
   }
 
-  std::shared_ptr<ProjectedRun> run_;
+  std::shared_ptr<Run> run_;
   ProjectorStatus& status_;
-  bool follows_restarts_;
+  const Options& options_;
   bool displaced_ = false;
   bool in_hook_ = false;
 };

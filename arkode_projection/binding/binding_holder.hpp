@@ -19,9 +19,9 @@ class BindingHolder {
 
   template <class... Args>
   void install_arkode(Args&&... args) {
-    if (!reader_) reader_.emplace();
+    if (!shared_) shared_.emplace();
     const std::size_t spare = places_[0] ? 1 : 0;
-    arkode_ = &places_.at(spare).emplace(*reader_, std::forward<Args>(args)...);
+    arkode_ = &places_.at(spare).emplace(*shared_, std::forward<Args>(args)...);
     places_.at(1 - spare).reset();
     other_.reset();
   }
@@ -33,7 +33,7 @@ class BindingHolder {
   }
 
  private:
-  std::optional<SettingsReader> reader_;
+  std::optional<Attachment::Shared> shared_;
   std::array<std::optional<Attachment>, 2> places_;
   Attachment* arkode_ = nullptr;
   std::unique_ptr<Binding> other_;

@@ -7,7 +7,6 @@
 
 #include "arkode_projection/binding/out_of_step.hpp"
 #include "arkode_projection/binding/scoped_value.hpp"
-#include "arkode_projection/binding/step_clock.hpp"
 
 namespace arkproj {
 namespace {
@@ -39,30 +38,32 @@ void require_success(int flag, const char* action) {
   if (flag < 0) fail(ARKPROJ_ILL_INPUT, "CVODE could not ", action, " (flag ", flag, ")");
 }
 
+template <class Value>
+Value get(int (*getter)(void*, Value*), void* memory) {
+  Value value{};
+  getter(memory, &value);
+  return value;
+}
+
 }  // namespace
 
-CvodeAttachment::CvodeAttachment(void* memory, std::shared_ptr<ProjectedRun> run,
-                                 ProjectorStatus& status, double t0, bool moved,
-                                 const Options& options)
+CvodeAttachment::CvodeAttachment(void* memory, std::shared_ptr<Run> run, ProjectorStatus& status,
+                                 double t0, bool moved, const Options& options)
     : Binding(std::move(run), status, options), memory_(memory), slot_(*this, memory, nullptr) {
-  tests_projected_error = true;
-  const double now = current_time();
-  // After an interpolated output, a running integrator is ahead of the application.
-  require(t0 == now || step_count() > 0, "t0 is ", t0, ", but the integrator starts at ", now);
   const int flag = CVodeSetProjFn(memory_, kHooks[slot_.index()]);
   require(flag != CV_ILL_INPUT, "CVODE can project only its BDF method; create it with CV_BDF");
   require_success(flag, "take the projection function");
   // An earlier detach has left it at 0.
   require_success(CVodeSetProjFrequency(memory_, 1), "take the projection function");
-  if (moved || t0 != now) require_success(CVodeReInit(memory_, t0, run_->candidate()), "restart");
-  run_->adopt_start(t0);
+  if (moved || t0 != get(CVodeGetCurrentTime, memory_))
+    require_success(CVodeReInit(memory_, t0, run_->proposal().z.state()), "restart");
+  run_->commit(Change::kFirstStart, t0);
 }
 
-void* CvodeAttachment::user_data(void* memory) {
+void* CvodeAttachment::validate(void* memory, double t0) {
   require(memory != nullptr, "the integrator (cvode_mem) is null");
-  void* data = nullptr;
-  CVodeGetUserData(memory, &data);
-  return data;
+  require_start_time(t0, get(CVodeGetCurrentTime, memory), get(CVodeGetNumSteps, memory));
+  return get(CVodeGetUserData, memory);
 }
 
 void CvodeAttachment::validate(const Options& options) {
@@ -73,20 +74,9 @@ void CvodeAttachment::validate(const Options& options) {
           "CVODE has no post-step or post-stage functions; remove them");
 }
 
-long CvodeAttachment::step_count() const {
-  long steps = 0;
-  CVodeGetNumSteps(memory_, &steps);
-  return steps;
-}
-
-double CvodeAttachment::current_time() const {
-  double t = 0;
-  CVodeGetCurrentTime(memory_, &t);
-  return t;
-}
-
-bool CvodeAttachment::error_weights(N_Vector weights) {
-  return CVodeGetErrWeights(memory_, weights) == CV_SUCCESS;
+N_Vector CvodeAttachment::error_weights(N_Vector weights) {
+  require_success(CVodeGetErrWeights(memory_, weights), "give its error weights");
+  return weights;
 }
 
 // Nothing tells this integrator from a new one at its address, so the newcomer wins.
@@ -94,23 +84,30 @@ bool CvodeAttachment::yield_address(const Integrator* /*arkode*/) { return displ
 
 // An integrator whose projection was freed still calls the function that is now ours.
 bool CvodeAttachment::is_called_at(double t) const {
-  return !displaced_ && (!slot_.recycled() || (t == current_time() && t != run_->time()));
+  return !displaced_ && (!slot_.recycled() ||
+                         (t == get(CVodeGetCurrentTime, memory_) && t != run_->history().time()));
 }
 
+// A ReInit wipes the count that would tell, and the attempt then stands as it was reported. ReInit
+// zeroes the evaluations at once, and the projections before the next step.
 void CvodeAttachment::confirm_attempt() {
-  if (!attempt_ || step_count() <= attempt_->earlier_steps) return;
-  run_->adopt_step(attempt_->end);
+  if (!attempt_) return;
+  const bool rejected = get(CVodeGetNumSteps, memory_) == attempt_->earlier_steps &&
+                        get(CVodeGetNumRhsEvals, memory_) > 0 &&
+                        get(CVodeGetNumProjEvals, memory_) > 0;
+  if (!rejected) run_->commit(Change::kStep, attempt_->end);
   attempt_.reset();
 }
 
 void* CvodeAttachment::catch_up() {
   require_integrator();
   confirm_attempt();
-  return user_data(memory_);
+  return get(CVodeGetUserData, memory_);
 }
 
 void CvodeAttachment::require_in_step() {
-  if (current_time() != run_->time()) fail_out_of_step();
+  const bool restarted = run_->history().stepped() && get(CVodeGetNumSteps, memory_) == 0;
+  if (restarted || get(CVodeGetCurrentTime, memory_) != run_->history().time()) fail_out_of_step();
 }
 
 void CvodeAttachment::detach() {
@@ -120,35 +117,45 @@ void CvodeAttachment::detach() {
 }
 
 void CvodeAttachment::reset(double t) {
-  attempt_.reset();
-  require_success(CVodeReInit(memory_, t, run_->candidate()), "restart");
-  run_->adopt_start(t);
+  require_success(CVodeReInit(memory_, t, run_->proposal().z.state()), "restart");
+  run_->commit(Change::kRestart, t);
 }
 
-void CvodeAttachment::move_to(std::shared_ptr<ProjectedRun> successor) {
-  const double t = std::exchange(run_, std::move(successor))->time();
-  reset(t);
+// A first step has order 1, and its prediction is the start plus h times the slope. So the start is
+// known only to the round-off of that sum, at the largest h that CVODE has tried.
+void CvodeAttachment::follow_restart(double t, N_Vector work) {
+  const double h = get(CVodeGetCurrentStep, memory_);
+  const Borrowed start = run_->workspace().whole().borrow();
+  const Borrowed sizes = run_->workspace().whole().borrow();
+  require_success(CVodeGetDky(memory_, t, 0, start), "interpolate");
+  require_success(CVodeGetDky(memory_, t, 1, work), "interpolate");
+  N_VLinearSum(1, start, -h, work, start);
+  N_VAbs(work, work);
+  N_VAbs(start, sizes);
+  N_VLinearSum(1, sizes, std::abs(get(CVodeGetActualInitStep, memory_)), work, sizes);
+
+  const double last = run_->history().time();
+  const double time = same_time(t, last + h, h) ? last : t - h;
+  if (run_->follow(time, start, false, sizes)) return;
+  if (!options_.follow_restarts) fail_out_of_step();
+  run_->follow(time, start, true);
 }
 
-void CvodeAttachment::continue_with(std::shared_ptr<ProjectedRun> successor) {
-  attempt_.reset();
-  Binding::continue_with(std::move(successor));
-}
-
-// A first step has order 1, and its prediction is the start plus h times the slope.
-void CvodeAttachment::look_for_restart(double t, N_Vector work) {
-  if (step_count() > 0) return;
-  double h = 0;
-  CVodeGetCurrentStep(memory_, &h);
-  const auto write_start = [&](N_Vector y) {
-    require_success(CVodeGetDky(memory_, t, 0, y), "interpolate");
-    require_success(CVodeGetDky(memory_, t, 1, work), "interpolate");
-    N_VLinearSum(1, y, -h, work, y);
-  };
-  const double start = same_time(t, run_->time() + h, h) ? run_->time() : t - h;
-  if (run_->restart_from(start, false, write_start)) return;
-  if (!follows_restarts_) fail_out_of_step();
-  run_->restart_from(start, true, write_start);
+// CVODE tests the projected error estimate. So its tolerances do not bound a defect, and its own
+// test catches a correction that spoils a component.
+void CvodeAttachment::propose(double t, N_Vector correction, N_Vector error) {
+  const Borrowed weights = run_->workspace().whole().borrow();
+  Origin origin;
+  origin.known = origin.implicit = origin.keeps_linear_invariants = true;
+  origin.tests_projected_error = true;
+  origin.error_weights = error_weights(weights);
+  origin.error_estimate = error;
+  // The y that CVODE passes lacks what its own sign constraints have changed.
+  N_Vector y = correction;
+  require_success(CVodeGetEstLocalErrors(memory_, y), "give its step");
+  require_success(CVodeComputeState(memory_, y, y), "give its step");
+  run_->propose_step(t, t - run_->history().time(), y, origin);
+  N_VLinearSum(1, run_->proposal().z.state(), -1, y, correction);
 }
 
 int CvodeAttachment::project(double t, N_Vector y, N_Vector correction, N_Vector error,
@@ -157,20 +164,18 @@ int CvodeAttachment::project(double t, N_Vector y, N_Vector correction, N_Vector
   status_.user_data = user_data;
   try {
     confirm_attempt();
-    if (std::exchange(attempt_, std::nullopt)) run_->note_rejected_step();
-    if (N_VGetLength(y) != run_->length()) fail_out_of_step();
-    look_for_restart(t, correction);
-    run_->solve_step(t, t - run_->time(), y, *this);
-    N_VLinearSum(1, run_->candidate(), -1, y, correction);
-    if (error != nullptr) run_->remove_normal_part(error);
-    attempt_ = {t, step_count()};
+    if (N_VGetLength(y) != run_->workspace().whole().length()) fail_out_of_step();
+    const long steps = get(CVodeGetNumSteps, memory_);
+    if (steps == 0) follow_restart(t, correction);
+    propose(t, correction, error);
+    attempt_ = {t, steps};
     return 0;
   } catch (...) {
     try {
       const Error cause = current_error();
       ++status_.summary.failures;
       status_.summary.retries += cause.recoverable() ? 1 : 0;
-      status_.message = describe_failed_step(t, cause.what());
+      status_.message = describe_failed_step(run_->history().time(), t, cause.what());
       return cause.recoverable() ? 1 : -1;
     } catch (...) {
       return -1;

@@ -7,25 +7,23 @@
 namespace arkproj {
 
 // The binding to CVODE. CVODE calls its projection function for every attempt, before the error
-// test, so a step is adopted only once CVODE is seen to have counted it.
+// test, so a step is committed only once CVODE is seen to have counted it.
 class CvodeAttachment final : public Binding {
  public:
-  // `run` has a start at t0 prepared; `moved` says that it differs from the integrator's.
-  CvodeAttachment(void* memory, std::shared_ptr<ProjectedRun> run, ProjectorStatus& status,
-                  double t0, bool moved, const Options& options);
+  // `run` has a start at t0 proposed; `moved` says that it differs from the integrator's.
+  CvodeAttachment(void* memory, std::shared_ptr<Run> run, ProjectorStatus& status, double t0,
+                  bool moved, const Options& options);
 
-  static void* user_data(void* memory);
+  // Returns the integrator's user_data.
+  static void* validate(void* memory, double t0);
   static void validate(const Options& options);
 
   void* catch_up() override;
   bool has_unconfirmed_step() const override { return attempt_.has_value(); }
   void require_in_step() override;
   void require_support(const Options& options) override { validate(options); }
-  void configure(const Options& options) override { follows_restarts_ = options.follow_restarts; }
   void detach() override;
   void reset(double t) override;
-  void move_to(std::shared_ptr<ProjectedRun> successor) override;
-  void continue_with(std::shared_ptr<ProjectedRun> successor) override;
 
   // Whether a call of the projection function at t can come from our integrator.
   bool is_called_at(double t) const;
@@ -39,19 +37,11 @@ class CvodeAttachment final : public Binding {
   };
 
   bool yield_address(const Integrator* arkode) override;
+  N_Vector error_weights(N_Vector weights) override;
 
-  // CVODE tests the projected error estimate. So its tolerances do not bound a defect, and its own
-  // test catches a correction that spoils a component.
-  bool adaptive() override { return false; }
-  bool implicit() override { return true; }
-  bool may_solve() override { return true; }
-  StepKind kind() override { return {1, true}; }
-  bool error_weights(N_Vector weights) override;
-
-  long step_count() const;
-  double current_time() const;
   void confirm_attempt();
-  void look_for_restart(double t, N_Vector work);
+  void follow_restart(double t, N_Vector work);
+  void propose(double t, N_Vector correction, N_Vector error);
 
   void* memory_;
   std::optional<Attempt> attempt_;

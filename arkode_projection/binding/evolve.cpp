@@ -9,19 +9,35 @@ namespace {
 
 constexpr double kRetryFactor = 0.25;
 
-void project_output(Attachment& attachment, double t, N_Vector y) {
+void project_interpolated(Attachment& attachment, double t, N_Vector y) {
+  const History& history = attachment.run().history();
+  if (!history.conservative()) return;
   try {
-    attachment.run().project_output(t, y, attachment.origin());
+    try {
+      attachment.project_output(t, y);
+    } catch (const Error& error) {
+      if (!error.recoverable() || !history.stepped()) throw;
+      // The interpolant of a coarse step can leave the invariants' domain. The chord rarely does.
+      const double share =
+          (t - history.previous_time()) / (history.time() - history.previous_time());
+      attachment.run().workspace().whole().add(1 - share, history.previous_state(), share,
+                                               history.state(), y);
+      attachment.project_output(t, y);
+    }
   } catch (const Error& error) {
     fail(error.flag(), "in the output at t = ", time_text(t), ": ", error.what());
   }
 }
 
 void note_projected_root(Attachment& attachment, double t, N_Vector y) {
-  ProjectedRun& run = attachment.run();
-  const double shift = run.relative_shift(
-      y, [&](N_Vector unprojected) { attachment.integrator().interpolate(t, unprojected); });
-  attachment.root_echo().note_root(t, run.time() - run.previous_time(), shift);
+  Workspace& workspace = attachment.run().workspace();
+  const History& history = attachment.run().history();
+  const Borrowed unprojected = workspace.whole().borrow();
+  attachment.interpolate(t, unprojected);
+  const double shift = workspace.squared_distance(y, unprojected);
+  const double step = workspace.squared_distance(history.state(), history.previous_state());
+  attachment.root_echo().note_root(t, history.time() - history.previous_time(),
+                                   std::sqrt(shift / step));
 }
 
 int step_with_retries(Attachment& attachment, Summary& summary, int max_retries, double tout,
@@ -29,7 +45,6 @@ int step_with_retries(Attachment& attachment, Summary& summary, int max_retries,
   const long steps_at_entry = summary.steps;
   long steps_at_failure = -1;
   int retries = 0;
-  double first_failed_step = 0;
   std::optional<Attachment::Failure> failure;
   for (;;) {
     const int flag = attachment.take_steps(tout, yout, tret, itask, failure);
@@ -39,70 +54,74 @@ int step_with_retries(Attachment& attachment, Summary& summary, int max_retries,
     }
     if (!failure->error.recoverable() || failure->settings.fixed_step) throw Error(failure->error);
 
-    if (std::exchange(steps_at_failure, summary.steps) != summary.steps) {
-      retries = 0;
-      first_failed_step = failure->h;
-    }
+    if (std::exchange(steps_at_failure, summary.steps) != summary.steps) retries = 0;
     const double h = kRetryFactor * failure->h;
     if (retries == max_retries ||
-        std::abs(h) <= 1e3 * kEpsilon * std::abs(attachment.run().time())) {
-      // If the application removes the cause and goes on, it need not start from a tiny step.
-      attachment.integrator().set_initial_step(first_failed_step);
+        std::abs(h) <= 1e3 * kEpsilon * std::abs(attachment.position().time))
       fail(failure->error.flag(), failure->error.what(), " (after ", retries, " retries)");
-    }
-    attachment.integrator().set_initial_step(h);
     // ARKODE counts its steps afresh after each retry.
     const long max_steps = failure->settings.max_steps;
     if (max_steps > 0 && summary.steps - steps_at_entry >= max_steps) {
       fail(ARK_TOO_MUCH_WORK, "ARKODE's step limit of ", max_steps, " was reached before tout");
     }
+    attachment.rewinder().shorten_next_step(h, failure->settings);
     ++retries;
     ++summary.retries;
   }
 }
 
-void require_output_vector(const ProjectedRun& run, N_Vector y) {
+void require_output_vector(Workspace& workspace, N_Vector y) {
   require(y != nullptr, "the output vector is null");
-  if (N_VGetLength(y) == run.length()) return;
+  if (N_VGetLength(y) == workspace.whole().length()) return;
   fail(ARKPROJ_OUT_OF_SYNC, "the output vector has length ", N_VGetLength(y), ", not ",
-       run.length(), "; a new length needs ARKProjResize");
+       workspace.whole().length(), "; a new length needs ARKProjResize");
 }
 
 }  // namespace
 
 int evolve(Attachment& attachment, Summary& summary, int max_retries, double tout, N_Vector yout,
            double& tret, int itask) {
-  ProjectedRun& run = attachment.run();
-  require_output_vector(run, yout);
+  Workspace& workspace = attachment.run().workspace();
+  const History& history = attachment.run().history();
+  bool writable = false;
   try {
-    require(itask == ARK_NORMAL || itask == ARK_ONE_STEP,
-            "itask must be ARK_NORMAL or ARK_ONE_STEP");
-    require(!std::isnan(tout), "tout is NaN");
-    attachment.require_ready();
+    workspace.ranks().admit({tout, static_cast<double>(itask)}, [&] {
+      require_output_vector(workspace, yout);
+      writable = true;
+      require(itask == ARK_NORMAL || itask == ARK_ONE_STEP,
+              "itask must be ARK_NORMAL or ARK_ONE_STEP");
+      require(!std::isnan(tout), "tout is NaN");
+      attachment.require_hooks();
+    });
     const int flag = step_with_retries(attachment, summary, max_retries, tout, yout, tret, itask);
-    if (tret != run.time()) {
-      project_output(attachment, tret, yout);
+    if (tret != history.time()) {
+      project_interpolated(attachment, tret, yout);
       if (flag == ARK_ROOT_RETURN) note_projected_root(attachment, tret, yout);
     } else if (itask != ARK_ONE_STEP || flag != ARK_SUCCESS) {
-      N_VScale(1, run.state(), yout);
+      N_VScale(1, history.state(), yout);
     }
     return flag;
   } catch (...) {
-    tret = run.time();
-    N_VScale(1, run.state(), yout);
+    if (!writable) throw;
+    tret = attachment.position().time;
+    N_VScale(1, attachment.position().state, yout);
     throw;
   }
 }
 
 void dense_output(Attachment& attachment, double t, N_Vector y) {
-  ProjectedRun& run = attachment.run();
-  require_output_vector(run, y);
-  attachment.require_in_step();
-  if (t == run.time()) return N_VScale(1, run.state(), y);
-  require(run.covers(t), "t = ", t, " is outside the last step, from ", run.previous_time(), " to ",
-          run.time());
-  attachment.origin().interpolate(t, y);
-  project_output(attachment, t, y);
+  Workspace& workspace = attachment.run().workspace();
+  const History& history = attachment.run().history();
+  workspace.ranks().admit({t}, [&] {
+    require_output_vector(workspace, y);
+    attachment.require_in_step();
+    require(attachment.covers(t), "t = ", t, " is outside the last step, from ",
+            attachment.covers(history.previous_time()) ? history.previous_time() : history.time(),
+            " to ", history.time());
+  });
+  if (t == history.time()) return N_VScale(1, history.state(), y);
+  attachment.interpolate(t, y);
+  project_interpolated(attachment, t, y);
 }
 
 }  // namespace arkproj

@@ -6,7 +6,7 @@
 namespace arkproj {
 
 // Retries adaptive steps that cannot be projected, and projects the output. If it throws, tret and
-// yout are the last good time and state.
+// yout are the attachment's position.
 int evolve(Attachment& attachment, Summary& summary, int max_retries, double tout, N_Vector yout,
            double& tret, int itask);
 

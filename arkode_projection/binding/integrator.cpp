@@ -17,12 +17,7 @@
 #define CALL_RK(name, ...) CALL(name, __VA_ARGS__)
 #define CALL_ARK(name, ...) CALL(name, __VA_ARGS__)
 #else
-#define CALL_ARK(name, ...) ARKStep##name(memory_, __VA_ARGS__)
-#define CALL_RK(name, ...)                                             \
-  (stepper_ == Stepper::kErkStep ? ERKStep##name(memory_, __VA_ARGS__) \
-                                 : CALL_ARK(name, __VA_ARGS__))
-#define CALL(name, ...) \
-  (stepper_ == Stepper::kMriStep ? MRIStep##name(memory_, __VA_ARGS__) : CALL_RK(name, __VA_ARGS__))
+#include "arkode_projection/binding/legacy/stepper_calls.hpp"
 #endif
 
 namespace arkproj {
@@ -154,14 +149,12 @@ double Integrator::initial_step() const {
   return h;
 }
 
-std::optional<double> Integrator::step_start() const {
-#if ARKPROJ_SUNDIALS_VERSION >= 707
+double Integrator::step_start() const {
   double t = 0;
+#if ARKPROJ_SUNDIALS_VERSION >= 707
   CALL(GetLastTime, &t);
-  return t;
-#else
-  return std::nullopt;
 #endif
+  return t;
 }
 
 N_Vector Integrator::step_start_state() const {
@@ -212,7 +205,7 @@ bool Integrator::error_estimate(N_Vector estimate) const {
 
 void Integrator::enable_slope() {
 #if ARKPROJ_SUNDIALS_VERSION >= 702
-  if (as_sunstepper_ || (stepper_ != Stepper::kErkStep && stepper_ != Stepper::kArkStep)) return;
+  if (as_sunstepper_ || !is_runge_kutta()) return;
   SUNStepper view = nullptr;
   require_success(ARKodeCreateSUNStepper(memory_, &view), "create a SUNStepper");
   as_sunstepper_.reset(view, [](SUNStepper old) { SUNStepper_Destroy(&old); });

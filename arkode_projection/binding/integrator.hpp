@@ -7,7 +7,6 @@
 
 #include <cstdio>
 #include <memory>
-#include <optional>
 
 #include "arkode_projection/options.hpp"
 
@@ -30,7 +29,8 @@ enum class HookKind { kStep, kStage, kLastStage };
 
 enum class CouplingFamily { kGark, kMerk, kStageRestart };
 
-// One ARKODE integrator, whatever its stepper. Every difference between SUNDIALS versions is here.
+// One ARKODE integrator, whatever its stepper. It hides which functions a SUNDIALS version has,
+// and names the ways in which versions behave differently.
 class Integrator {
  public:
   static constexpr int kVersion = ARKPROJ_SUNDIALS_VERSION;
@@ -38,7 +38,6 @@ class Integrator {
   // versions evaluate it again after any hook, which spoils a stiff run's Hermite interpolant.
   static constexpr bool kReusesLastStage = kVersion >= 607;
   static constexpr bool kLastStageHasOwnHook = kVersion >= 707;
-  static constexpr bool kAlwaysInterpolates = kVersion < 701;
   static constexpr bool kTellsStepStart = kVersion >= 707;
 
   struct Tables {
@@ -51,6 +50,9 @@ class Integrator {
 
   Stepper stepper() const { return stepper_; }
   void* memory() const { return memory_; }
+  bool is_runge_kutta() const {
+    return stepper_ == Stepper::kErkStep || stepper_ == Stepper::kArkStep;
+  }
 
   // Whether the last stage of a first-same-as-last table is the step's result.
   bool keeps_last_stage() const;
@@ -83,8 +85,8 @@ class Integrator {
   double last_step() const;
   // Zero from SetFixedStep or SetInitStep until the next start. Needs 7.1 for MRIStep.
   double initial_step() const;
-  // Where the step in progress began, if this version tells.
-  std::optional<double> step_start() const;
+  // Where the step in progress began, or the next one will. From 7.7 on.
+  double step_start() const;
   N_Vector step_start_state() const;
   long step_count() const;
   long attempt_count() const;

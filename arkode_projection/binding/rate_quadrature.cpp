@@ -12,7 +12,7 @@ void RateQuadrature::restart() {
   order_.reset();
 }
 
-void RateQuadrature::follow_attempt(ProjectedRun& run) {
+void RateQuadrature::follow_attempt(RateIntegral& rates) {
   const long attempt = integrator_.attempt_count();
   if (std::exchange(attempt_, attempt) == attempt) return;
   // The hook gets the times of the implicit table.
@@ -21,15 +21,15 @@ void RateQuadrature::follow_attempt(ProjectedRun& run) {
   first_stage_is_hidden_ = integrator_.hides_explicit_first_stage() && table_->A[0][0] == 0;
   next_stage_ = first_stage_is_hidden_ ? 1 : 0;
   refusal_.reset();
-  run.clear_rates();
+  rates.clear();
 }
 
-void RateQuadrature::take_stage(ProjectedRun& run, double t, N_Vector y) {
-  follow_attempt(run);
+void RateQuadrature::take_stage(RateIntegral& rates, double t, N_Vector y) {
+  follow_attempt(rates);
   const int stage = next_stage_++;
   if (refusal_ || stage >= table_->stages || table_->b[stage] == 0) return;
   try {
-    run.add_rates(table_->b[stage], t, y);
+    rates.add(table_->b[stage], t, y);
   } catch (const Error& error) {
     if (!error.recoverable()) throw;
     refusal_ = error;
@@ -45,14 +45,17 @@ int RateQuadrature::order() {
   return *order_;
 }
 
-void RateQuadrature::finish(ProjectedRun& run, double t, N_Vector y) {
-  if (!needs_stages()) return run.take_rates_at_ends(order(), t, y);
-  follow_attempt(run);
+void RateQuadrature::finish(Run& run, double t, N_Vector y) {
+  RateIntegral& rates = *run.rates();
+  const History& history = run.history();
+  if (!integrator_.is_runge_kutta())
+    return rates.take_ends(order(), history.time(), history.state(), t, y);
+  follow_attempt(rates);
   attempt_.reset();
   if (refusal_) throw Error(*refusal_);
   const int last = table_->stages - 1;
   if (first_stage_is_hidden_ && table_->b[0] != 0)
-    run.add_rates(table_->b[0], run.time(), run.state());
+    rates.add(table_->b[0], history.time(), history.state());
   if (next_stage_ == table_->stages) return;
   // From 7.7 on, a last stage that is the result may go to another hook.
   if (next_stage_ != last || !ends_on_last_stage(table_)) {
@@ -60,7 +63,7 @@ void RateQuadrature::finish(ProjectedRun& run, double t, N_Vector y) {
          "the rate function missed the step's stages: a post-stage function has replaced the "
          "projection's hook. Give it to ARKProjSetPostStageFn");
   }
-  if (table_->b[last] != 0) run.add_rates(table_->b[last], t, y);
+  if (table_->b[last] != 0) rates.add(table_->b[last], t, y);
 }
 
 }  // namespace arkproj

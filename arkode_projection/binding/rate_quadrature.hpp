@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "arkode_projection/binding/settings_reader.hpp"
-#include "arkode_projection/run/projected_run.hpp"
+#include "arkode_projection/run/run.hpp"
 
 namespace arkproj {
 
@@ -14,21 +14,32 @@ class RateQuadrature {
   RateQuadrature(const Integrator& integrator, SettingsReader& reader)
       : integrator_(integrator), reader_(reader) {}
 
-  bool needs_stages() const {
-    return integrator_.stepper() == Stepper::kErkStep || integrator_.stepper() == Stepper::kArkStep;
-  }
-  void take_stage(ProjectedRun& run, double t, N_Vector y);
+  void take_stage(RateIntegral& rates, double t, N_Vector y);
   // For the step that has ended at y.
-  void finish(ProjectedRun& run, double t, N_Vector y);
+  void finish(Run& run, double t, N_Vector y);
+  // Within the last step, along interpolate(t, y). They last until the next call.
+  template <class Interpolate>
+  const double* targets_at(Run& run, double t, Interpolate interpolate) {
+    RateIntegral& rates = *run.rates();
+    const double end = run.history().time();
+    const Borrowed point = run.workspace().whole().borrow();
+    rates.clear();
+    for (const auto& [node, weight] : rates.nodes()) {
+      interpolate(end + node * (t - end), point);
+      rates.add(weight, end + node * (t - end), point);
+    }
+    return rates.advance(run.history().targets(), t - end, targets_);
+  }
   void restart();
 
  private:
-  void follow_attempt(ProjectedRun& run);
+  void follow_attempt(RateIntegral& rates);
   int order();
 
   const Integrator& integrator_;
   SettingsReader& reader_;
   std::optional<int> order_;
+  std::vector<double> targets_;
 
   // For the attempt in progress.
   std::optional<long> attempt_;

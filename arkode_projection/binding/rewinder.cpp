@@ -1,13 +1,23 @@
 #include "arkode_projection/binding/rewinder.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <limits>
-#include <utility>
+#include <initializer_list>
 
-#include "arkode_projection/binding/step_clock.hpp"
+#include "arkode_projection/failure.hpp"
+#include "arkode_projection/invariants/tolerances.hpp"
 
 namespace arkproj {
+namespace {
+
+// A printed number may lack its last digit, which one that we know exactly supplies.
+double exact(double printed, std::initializer_list<double> candidates) {
+  for (const double known : candidates) {
+    if (std::abs(known - printed) <= 1e-14 * std::abs(known)) return known;
+  }
+  return printed;
+}
+
+}  // namespace
 
 void Rewinder::reset(double t, N_Vector y) {
   // A Reset before the first step undoes part of ARKodeInit, which ARKODE then does not repeat.
@@ -33,31 +43,37 @@ void Rewinder::discard_step(double t, N_Vector y, double h, const IntegratorSett
   reset(t, y);
   just_rewound_ = true;
   step_ = h;
-  if (stop && !same_time(*stop, t, 0)) integrator_.set_stop_time(exact(*stop, t + h));
+  if (stop && !same_time(*stop, t, 0))
+    integrator_.set_stop_time(exact(*stop, {stop_time_, tout_, t + h}));
 }
 
-// The printed stop time may lack its last digit, which a time that we know exactly supplies.
-double Rewinder::exact(double printed, double step_end) const {
-  for (const double known : {stop_time_, tout_, step_end}) {
-    if (std::abs(known - printed) <= 1e-14 * std::abs(known)) return known;
-  }
-  return printed;
+void Rewinder::shorten_next_step(double h, const IntegratorSettings& settings) {
+  initial_step_ = exact(settings.initial_step, {initial_step_, integrator_.initial_step()});
+  integrator_.set_initial_step(h);
+  owes_initial_step_ = true;
+}
+
+void Rewinder::put_initial_step_back() {
+  owes_initial_step_ = false;
+  integrator_.set_initial_step(initial_step_);
 }
 
 // MRIStep's settings cannot be read before its first step. But Reset only switches the stop time
 // off, and leaves its value, which is 0 if there never was one.
-bool Rewinder::restore_stop_time(double start, double end) {
+void Rewinder::restore_stop_time(double start, double end) {
   stop_time_unread_ = false;
   const IntegratorSettings settings = reader_.read(integrator_);
   const double stop = settings.last_stop_time;
   const double h = end - start;
-  if (settings.stop_time || stop == 0 || (stop - start) * h <= 0) return true;
+  if (settings.stop_time || stop == 0 || (stop - start) * h <= 0) return;
   if (same_time(stop, end, h) || (stop - end) * h > 0) {
-    integrator_.set_stop_time(same_time(stop, end, h) ? end : exact(stop, end));
-    return true;
+    integrator_.set_stop_time(same_time(stop, end, h) ? end : exact(stop, {stop_time_, tout_}));
+    return;
   }
   owed_stop_time_ = stop;
-  return false;
+  fail(ARKPROJ_OUT_OF_SYNC,
+       "MRIStep passed its stop time, which projecting the start had cleared; it is set again, so "
+       "repeat the call");
 }
 
 void Rewinder::set_stop_time(double t) {
@@ -68,8 +84,8 @@ void Rewinder::set_stop_time(double t) {
 double Rewinder::admissible_tout(double t, double tout, int itask) {
   tout_ = tout;
   if (!just_rewound_ || itask != ARK_ONE_STEP || step_ == 0) return tout;
-  const double least = 8 * std::numeric_limits<double>::epsilon() * (std::abs(t) + std::abs(step_));
-  return step_ > 0 ? std::max(tout, t + least) : std::min(tout, t - least);
+  const bool ahead = (tout - t) * step_ > 0 && !same_time(tout, t, step_);
+  return ahead ? tout : t + step_;
 }
 
 }  // namespace arkproj

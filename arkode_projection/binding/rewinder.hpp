@@ -19,22 +19,30 @@ class Rewinder {
   void rewind(double t, N_Vector y);
   void discard_step(double t, N_Vector y, double h, const IntegratorSettings& settings);
 
+  // After a Reset, only the initial step can say how long the next one is. It is put back as soon
+  // as ARKODE has used it.
+  void shorten_next_step(double h, const IntegratorSettings& settings);
+  void restore_initial_step() {
+    if (owes_initial_step_) put_initial_step_back();
+  }
+
   void set_stop_time(double t);
   // The tout to give ARKODE at time t. After a Reset it refuses one that is not ahead, even in
   // one-step mode.
   double admissible_tout(double t, double tout, int itask);
   bool just_rewound() const { return just_rewound_; }
-  // Call at the end of every step. Returns false if the step has passed a stop time that a rewind
-  // had cleared; discard_step then restores it.
-  bool finish_step(double start, double end) {
+  // Call at the end of every step. It fails if the step has passed a stop time that a rewind had
+  // cleared; discard_step then restores it.
+  void finish_step(double start, double end) {
     just_rewound_ = false;
-    return !stop_time_unread_ || restore_stop_time(start, end);
+    restore_initial_step();
+    if (stop_time_unread_) restore_stop_time(start, end);
   }
   bool owes_stop_time() const { return owed_stop_time_.has_value(); }
 
  private:
-  double exact(double printed, double step_end) const;
-  bool restore_stop_time(double start, double end);
+  void restore_stop_time(double start, double end);
+  void put_initial_step_back();
 
   Integrator& integrator_;
   SettingsReader& reader_;
@@ -42,6 +50,8 @@ class Rewinder {
   bool stop_time_unread_ = false;
   std::optional<double> owed_stop_time_;
   double step_ = 0;  // the last one before the rewind, for its direction
+  bool owes_initial_step_ = false;
+  double initial_step_ = 0;
   double stop_time_ = 0;
   double tout_ = 0;
 };

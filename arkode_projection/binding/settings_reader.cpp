@@ -4,6 +4,8 @@
 #include <cstring>
 #include <new>
 
+#include "arkode_projection/failure.hpp"
+
 namespace arkproj {
 namespace {
 
@@ -43,20 +45,30 @@ IntegratorParameters SettingsReader::read_parameters(const Integrator& integrato
 
 IntegratorSettings SettingsReader::read(const Integrator& integrator) {
   capture(integrator, &Integrator::print_memory);
+  const auto number = [&](const char* key) {
+    const std::optional<double> value = find(text_, key);
+    if (value) return *value;
+    fail(ARKPROJ_UNSUPPORTED, "the text of ARKODE's PrintMem lacks the key \"", key,
+         "\"; the stepper is not the one that was named, or this SUNDIALS is too new");
+  };
   IntegratorSettings settings;
-  settings.fixed_step = find(text_, "fixedstep").value_or(1) != 0;
-  settings.restarting = find(text_, "initsetup").value_or(0) != 0;
-  settings.implicit = find(text_, "ARKStep: user_implicit").value_or(0) != 0;
-  settings.linear = find(text_, "ARKStep: user_linear").value_or(0) != 0;
-  settings.stores_slope = find(text_, "call_fullrhs").value_or(0) != 0;
-  settings.warning_limit = static_cast<int>(find(text_, "mxhnil").value_or(0));
-  settings.order =
-      static_cast<int>(find(text_, "LSRKStep: q").value_or(find(text_, "  order").value_or(0)));
-  settings.max_steps = static_cast<long>(find(text_, "mxstep").value_or(0));
+  settings.fixed_step = number("fixedstep") != 0;
+  settings.restarting = number("initsetup") != 0;
+  settings.stores_slope = number("call_fullrhs") != 0;
+  settings.warning_limit = static_cast<int>(number("mxhnil"));
+  settings.max_steps = static_cast<long>(number("mxstep"));
+  settings.last_stop_time = number("tstop");
+  if (number("tstopset") != 0) settings.stop_time = settings.last_stop_time;
+  settings.step_size = number("h");
+  settings.initial_step = number("hin");
+  const Stepper stepper = integrator.stepper();
+  settings.implicit = stepper == Stepper::kArkStep && number("ARKStep: user_implicit") != 0;
+  settings.linear = stepper == Stepper::kArkStep && number("ARKStep: user_linear") != 0;
+  if (stepper == Stepper::kLsrkStep) settings.order = static_cast<int>(number("LSRKStep: q"));
+  if (stepper == Stepper::kSplittingStep && integrator.attempt_count() > 0)
+    settings.order = static_cast<int>(number("  order"));
+  // The rest is printed only for an integrator that has such a part.
   settings.root_count = static_cast<std::size_t>(find(text_, "ark_nrtfn").value_or(0));
-  settings.last_stop_time = find(text_, "tstop").value_or(0);
-  if (find(text_, "tstopset").value_or(0) != 0) settings.stop_time = settings.last_stop_time;
-  settings.step_size = find(text_, "h");
   if (const auto degree = find(text_, "arkode_interp (Hermite): degree")) {
     settings.hermite_degree = static_cast<int>(*degree);
   }

@@ -7,7 +7,7 @@
 
 namespace arkproj {
 
-// What ARKODE has no getter for. A value that cannot be read keeps its default.
+// What ARKODE has no getter for.
 struct IntegratorSettings {
   bool fixed_step = true;
   bool restarting = false;  // the step in progress is the first since a start, reset or resize
@@ -15,13 +15,14 @@ struct IntegratorSettings {
   bool linear = false;      // likewise
   bool stores_slope = false;
   int warning_limit = 0;
-  int order = 0;  // for LSRKStep and SplittingStep
+  int order = 0;  // for LSRKStep and SplittingStep, once a step has begun
   std::size_t root_count = 0;
   long max_steps = 0;
-  // These three have 15 or 16 digits.
+  // These four have 15 or 16 digits.
   std::optional<double> stop_time;
   double last_stop_time = 0;  // also if it is cleared
-  std::optional<double> step_size;
+  double step_size = 0;
+  double initial_step = 0;  // the application's, or 0
   std::optional<int> hermite_degree;
   bool lagrange = false;
 };
@@ -41,6 +42,7 @@ class SettingsReader {
   SettingsReader& operator=(const SettingsReader&) = delete;
   ~SettingsReader();
 
+  // It fails if the text lacks a key.
   // MRIStep must have begun a step: until then its PrintMem reads arrays that do not exist.
   IntegratorSettings read(const Integrator& integrator);
   IntegratorParameters read_parameters(const Integrator& integrator);

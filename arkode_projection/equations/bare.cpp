@@ -9,7 +9,7 @@ namespace {
 
 class Bare final : public StateEquation {
  public:
-  Bare(Geometry geometry, const Options& options) : StateEquation(geometry, options) {}
+  Bare(Geometry& geometry, const Options& options) : StateEquation(geometry, options) {}
 
  private:
   double residual(const Step& step, Iterate& /*z*/, const Unknowns& u, const Unknowns& f) override {
@@ -24,7 +24,7 @@ class Bare final : public StateEquation {
 
 }  // namespace
 
-std::unique_ptr<Equation> make_bare(Geometry geometry, const Options& options) {
+std::unique_ptr<Equation> make_bare(Geometry& geometry, const Options& options) {
   return std::make_unique<Bare>(geometry, options);
 }
 

@@ -10,7 +10,7 @@ constexpr double kForecastWeight = 0.25;
 
 }  // namespace
 
-ConstrainedEquation::ConstrainedEquation(Geometry geometry, const Options& options,
+ConstrainedEquation::ConstrainedEquation(Geometry& geometry, const Options& options,
                                          DirectionField::Use use)
     : StateEquation(geometry, options),
       direction_(tools, linearization, resolve(options.direction, options.method), discrete_.get(),
@@ -22,11 +22,10 @@ ConstrainedEquation::ConstrainedEquation(Geometry geometry, const Options& optio
     array->resize(tools.count());
 }
 
-double ConstrainedEquation::shift(const Step& step, N_Vector from, double share,
-                                  GradientMatrix& directions,
+double ConstrainedEquation::shift(N_Vector from, double share, GradientMatrix& directions,
                                   const std::vector<double>& multipliers, N_Vector to) {
   for (std::size_t m = 0; m < scaled_.size(); ++m) scaled_[m] = share * multipliers[m];
-  return directions.displace(from, scaled_.data(), step.metric.mobility(), to);
+  return directions.displace(from, scaled_.data(), metric.mobility(), to);
 }
 
 void ConstrainedEquation::factor_at(const Step& step, const Iterate& guess) {
@@ -34,7 +33,7 @@ void ConstrainedEquation::factor_at(const Step& step, const Iterate& guess) {
     GradientMatrix& directions = direction_.at(step, guess);
     if (&directions != &linearization.gradients()) linearization.factor_against(directions);
   }
-  const double unit = step.metric.unit();
+  const double unit = metric.unit();
   for (int m = 0; m < tools.count(); ++m) {
     const double length = unit * linearization.length(m);
     lengths_[m] = length > 0 ? length : 1;
@@ -56,10 +55,10 @@ double ConstrainedEquation::residual(const Step& step, Iterate& z, const Unknown
   linearization.solve(remaining_.data(), update_.data());
 
   GradientMatrix& along = gram_suffices_ ? linearization.gradients() : direction_.at(step, z);
-  shift(step, f.z, 1, along, update_, f.z);
+  shift(f.z, 1, along, update_, f.z);
   // Stages that lag behind their start would double the iterations.
   for (int i = 0; centres_stages() && i < increment_->stage_count(); ++i) {
-    shift(step, f.stages[i], 0.5, along, update_, f.stages[i]);
+    shift(f.stages[i], 0.5, along, update_, f.stages[i]);
   }
   for (int m = 0; m < count; ++m) {
     // An invariant that is left out has the equation lambda = 0, which keeps the system regular.

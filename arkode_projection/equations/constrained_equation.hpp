@@ -11,7 +11,7 @@ namespace arkproj {
 // first the equation for z, then Newton's step for the multipliers with the gradients at the guess.
 class ConstrainedEquation : public StateEquation {
  protected:
-  ConstrainedEquation(Geometry geometry, const Options& options, DirectionField::Use use);
+  ConstrainedEquation(Geometry& geometry, const Options& options, DirectionField::Use use);
 
   // Writes the residuals of z and of the stages.
   virtual void state_residual(const Step& step, Iterate& z, const Unknowns& u,
@@ -22,7 +22,7 @@ class ConstrainedEquation : public StateEquation {
   }
 
   // to = from + share * W^-1 directions * multipliers. Returns the partial |to - from|^2.
-  double shift(const Step& step, N_Vector from, double share, GradientMatrix& directions,
+  double shift(N_Vector from, double share, GradientMatrix& directions,
                const std::vector<double>& multipliers, N_Vector to);
   // Whether the stages start from x plus half of the correction, which makes the step symmetric.
   bool centres_stages() const { return increment_->stage_count() > 0 && direction_.symmetric(); }

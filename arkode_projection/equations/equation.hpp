@@ -2,17 +2,10 @@
 
 #include <memory>
 
-#include "arkode_projection/invariants/linearization.hpp"
+#include "arkode_projection/parts/geometry.hpp"
 #include "arkode_projection/parts/step.hpp"
 
 namespace arkproj {
-
-// Where a step must end, and the linear model of the way there.
-struct Geometry {
-  Toolkit tools;
-  LevelSet& level;
-  Linearization& linearization;
-};
 
 struct Residual {
   double invariants = 0;  // in tolerances, of those that take part
@@ -22,6 +15,7 @@ struct Residual {
 struct Solution {
   // Whether the invariants hold all along the step, so that outputs can be projected.
   bool conservative = true;
+  // Of z against the result of the increment alone.
   double squared_correction = 0;
 };
 
@@ -29,17 +23,17 @@ struct Solution {
 // A solve calls its functions in the order in which they stand here.
 class Equation {
  public:
-  static std::unique_ptr<Equation> create(Geometry geometry, const Options& options);
+  static std::unique_ptr<Equation> create(Geometry& geometry, const Options& options);
   virtual ~Equation() = default;
 
   virtual Vector make_unknowns() const = 0;
   // Whether the linearization alone gives the Jacobian, with gradients at the integrator's result.
   virtual bool follows_predictor_gradients() const { return false; }
 
-  // Sets the goal, and evaluates the linearization.
-  virtual void linearize(const Step& step, Iterate& guess) = 0;
+  // Where to linearize.
+  virtual const Iterate& anchor(const Step& /*step*/, const Iterate& guess) const { return guess; }
   // The arguments must live until the conclusion. z is moved to each trial state.
-  virtual void begin(const Step& step, Iterate& guess, Iterate& z) = 0;
+  virtual void begin(const Step& step, const Iterate& guess, Iterate& z) = 0;
   // The linearization is factored for G. This adapts it to the directions at the guess.
   virtual void factor() = 0;
 

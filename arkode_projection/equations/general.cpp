@@ -14,7 +14,7 @@ namespace {
 
 class General final : public StateEquation {
  public:
-  General(Geometry geometry, const Options& options)
+  General(Geometry& geometry, const Options& options)
       : StateEquation(geometry, options), move_(tools.space.make()) {
     const std::array<DirectionChoice, 3> choices{resolve(options.direction, options.method),
                                                  resolve(options.denominator[0], options.method),
@@ -50,12 +50,12 @@ class General final : public StateEquation {
   double residual(const Step& step, Iterate& z, const Unknowns& u, const Unknowns& f) override {
     VectorSpace& space = tools.space;
     N_Vector x = step.x.state();
-    N_Vector mobility = step.metric.mobility();
+    N_Vector mobility = metric.mobility();
     N_Vector* b = discrete_->evaluate(z).columns();
     GradientMatrix& a = roles_[0]->at(step, z);
     N_Vector* p = roles_[1]->at(step, z).columns();
     N_Vector* q = roles_[2]->at(step, z).columns();
-    space.add(1, increment_->advance(step, x, u.z, u.stages, f.stages), -1, x, move_);
+    space.add(1, advance(step, x, u.z, u, f), -1, x, move_);
 
     std::array<double, 3> sums{};
     auto& [along, across, denominator] = sums;
@@ -97,7 +97,7 @@ class General final : public StateEquation {
 
 }  // namespace
 
-std::unique_ptr<Equation> make_general(Geometry geometry, const Options& options) {
+std::unique_ptr<Equation> make_general(Geometry& geometry, const Options& options) {
   return std::make_unique<General>(geometry, options);
 }
 

@@ -9,7 +9,7 @@ namespace arkproj {
 
 class LinearProjection : public ConstrainedEquation {
  public:
-  LinearProjection(Geometry geometry, const Options& options)
+  LinearProjection(Geometry& geometry, const Options& options)
       : ConstrainedEquation(geometry, options, DirectionField::Use::kOwnMatrix) {}
 
  private:
@@ -18,11 +18,11 @@ class LinearProjection : public ConstrainedEquation {
     const double before = centres_stages() ? 0.5 : 0;
     N_Vector from = step.x.state();
     if (before > 0) {
-      shift(step, from, before, directions, z.multipliers(), work_);
+      shift(from, before, directions, z.multipliers(), work_);
       from = work_;
     }
-    N_Vector advanced = increment_->advance(step, from, u.z, u.stages, f.stages);
-    shift(step, advanced, 1 - before, directions, z.multipliers(), work_);
+    N_Vector advanced = advance(step, from, u.z, u, f, 1 - before);
+    shift(advanced, 1 - before, directions, z.multipliers(), work_);
     tools.space.add(1, u.z, -1, work_, f.z);
   }
 };

@@ -27,7 +27,7 @@ class Oblique final : public LinearProjection {
 
 }  // namespace
 
-std::unique_ptr<Equation> make_oblique(Geometry geometry, const Options& options) {
+std::unique_ptr<Equation> make_oblique(Geometry& geometry, const Options& options) {
   return std::make_unique<Oblique>(geometry, options);
 }
 

@@ -15,7 +15,7 @@ constexpr double kSkew = 1e3 * kEpsilon;
 
 class Operator final : public StateEquation {
  public:
-  Operator(Geometry geometry, const Options& options)
+  Operator(Geometry& geometry, const Options& options)
       : StateEquation(geometry, options),
         apply_(options.apply_operator),
         product_(tools.space.make()) {}
@@ -34,7 +34,8 @@ class Operator final : public StateEquation {
   bool finish(const Step& step, Iterate& z) override {
     // An invariant that depends on t has no value that it should keep.
     if (discrete_->values_at_x()[0] != step.x.values()[0]) {
-      level.set_goal(z.values().data());
+      goal_ = z.values()[0];
+      level.aim(&goal_);
       return false;
     }
     VectorSpace& space = tools.space;
@@ -47,18 +48,19 @@ class Operator final : public StateEquation {
     tools.consensus.agree();
 
     const bool skew = std::abs(power) <= kSkew * terms;
-    const double goal = step.x.values()[0] + (skew ? 0 : change);
-    level.set_goal(goal);
+    goal_ = step.x.values()[0] + (skew ? 0 : change);
+    level.aim(&goal_);
     return skew;
   }
 
   OperatorFn apply_;
   Vector product_;
+  double goal_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Equation> make_operator(Geometry geometry, const Options& options) {
+std::unique_ptr<Equation> make_operator(Geometry& geometry, const Options& options) {
   return std::make_unique<Operator>(geometry, options);
 }
 

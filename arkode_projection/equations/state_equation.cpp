@@ -9,8 +9,11 @@
 
 namespace arkproj {
 
-StateEquation::StateEquation(Geometry geometry, const Options& options)
-    : Geometry(geometry),
+StateEquation::StateEquation(Geometry& geometry, const Options& options)
+    : tools(geometry.tools),
+      level(geometry.level),
+      linearization(geometry.linearization),
+      metric(geometry.metric),
       increment_(IncrementRule::create(tools, options)),
       discrete_(uses_discrete_gradient(options.method)
                     ? DiscreteGradientRule::create(tools, level, options.discrete_gradient)
@@ -34,16 +37,9 @@ Unknowns StateEquation::parts_of(N_Vector stacked) const {
   return {blocks.front(), blocks.data() + 1, multipliers_ > 0 ? NV_DATA_S(blocks.back()) : nullptr};
 }
 
-void StateEquation::linearize(const Step& step, Iterate& guess) {
-  if (discrete_) {
-    level.set_goal(step.x.values().data());
-    const bool centred = traits_.method == Method::kOperator;
-    discrete_->begin(centred ? step.start() + step.h / 2 : step.end(), step.x.state());
-  }
-  if (traits_.enforces) linearization.evaluate(guess, guess, step.metric.mobility());
-}
-
-void StateEquation::begin(const Step& step, Iterate& guess, Iterate& z) {
+void StateEquation::begin(const Step& step, const Iterate& guess, Iterate& z) {
+  const bool centred = traits_.method == Method::kOperator;
+  if (discrete_) discrete_->begin(centred ? step.start() + step.h / 2 : step.end(), step.x.state());
   step_ = &step;
   guess_ = &guess;
   z_ = &z;
@@ -103,7 +99,9 @@ Residual StateEquation::update(N_Vector u, N_Vector f) {
 
 Solution StateEquation::conclude() {
   const bool conservative = finish(*step_, *z_);
-  return {conservative, squared_distance(tools, z_->state(), step_->y.state())};
+  if (advanced_ == nullptr) return {conservative, 0};
+  return {conservative,
+          squared_distance(tools, z_->state(), advanced_) / std::pow(share_after_, 2)};
 }
 
 }  // namespace arkproj

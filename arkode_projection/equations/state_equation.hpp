@@ -16,11 +16,10 @@ struct Unknowns {
 
 // An equation in which z itself is unknown, as F(u) = u - Phi(u) on a stacked vector (z, stages,
 // multipliers). Phi is preconditioned already, so the approximate Jacobian is the identity.
-class StateEquation : public Equation, protected Geometry {
+class StateEquation : public Equation {
  public:
   Vector make_unknowns() const final;
-  void linearize(const Step& step, Iterate& guess) final;
-  void begin(const Step& step, Iterate& guess, Iterate& z) final;
+  void begin(const Step& step, const Iterate& guess, Iterate& z) final;
   void factor() final;
   Residual start(N_Vector u, N_Vector f) final;
   Residual evaluate(N_Vector u, N_Vector f) final;
@@ -29,7 +28,7 @@ class StateEquation : public Equation, protected Geometry {
   Solution conclude() final;
 
  protected:
-  StateEquation(Geometry geometry, const Options& options);
+  StateEquation(Geometry& geometry, const Options& options);
 
   // Evaluates what does not depend on z.
   virtual void prepare(const Step& /*step*/) {}
@@ -39,9 +38,19 @@ class StateEquation : public Equation, protected Geometry {
   // Returns Solution::conservative.
   virtual bool finish(const Step& /*step*/, Iterate& /*z*/) { return true; }
 
+  // Returns from + h * increment. What z adds to that is this share of the step's correction.
+  N_Vector advance(const Step& step, N_Vector from, N_Vector to, const Unknowns& u,
+                   const Unknowns& f, double share = 1) {
+    share_after_ = share;
+    return advanced_ = increment_->advance(step, from, to, u.stages, f.stages);
+  }
   // For one invariant: what the residual of z does to it, in tolerances.
   double effect_on_invariant(N_Vector residual);
 
+  Toolkit tools;
+  LevelSet& level;
+  Linearization& linearization;
+  const Metric& metric;
   std::unique_ptr<IncrementRule> increment_;
   std::unique_ptr<DiscreteGradientRule> discrete_;  // null unless the method uses one
 
@@ -53,8 +62,10 @@ class StateEquation : public Equation, protected Geometry {
   int stages_;
   int multipliers_;
   const Step* step_ = nullptr;
-  Iterate* guess_ = nullptr;
+  const Iterate* guess_ = nullptr;
   Iterate* z_ = nullptr;
+  N_Vector advanced_ = nullptr;  // null if the method corrects nothing
+  double share_after_ = 1;
 };
 
 }  // namespace arkproj

@@ -9,17 +9,17 @@ namespace {
 
 class Symmetric final : public ConstrainedEquation {
  public:
-  Symmetric(Geometry geometry, const Options& options)
+  Symmetric(Geometry& geometry, const Options& options)
       : ConstrainedEquation(geometry, options, DirectionField::Use::kEndsOnly),
         w_(tools.space.make()) {}
 
  private:
   void state_residual(const Step& step, Iterate& z, const Unknowns& u, const Unknowns& f) override {
     N_Vector s = work_;
-    double squares = shift(step, step.x.state(), 0.5, direction_.at_start(), z.multipliers(), s);
-    squares += shift(step, u.z, -0.5, direction_.at_end(z), z.multipliers(), w_);
+    double squares = shift(step.x.state(), 0.5, direction_.at_start(), z.multipliers(), s);
+    squares += shift(u.z, -0.5, direction_.at_end(z), z.multipliers(), w_);
     tools.consensus.check_finite(Role::kGradient, squares);
-    tools.space.add(1, w_, -1, increment_->advance(step, s, w_, u.stages, f.stages), f.z);
+    tools.space.add(1, w_, -1, advance(step, s, w_, u, f, 0.5), f.z);
   }
 
   // Users are told mu.
@@ -33,7 +33,7 @@ class Symmetric final : public ConstrainedEquation {
 
 }  // namespace
 
-std::unique_ptr<Equation> make_symmetric(Geometry geometry, const Options& options) {
+std::unique_ptr<Equation> make_symmetric(Geometry& geometry, const Options& options) {
   return std::make_unique<Symmetric>(geometry, options);
 }
 

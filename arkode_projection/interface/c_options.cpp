@@ -2,6 +2,7 @@
 #include <tuple>
 
 #include "arkode_projection/interface/c_handle.hpp"
+#include "arkode_projection/interface/projector_state.hpp"
 
 using arkproj::Options;
 using arkproj::Projector;
@@ -29,8 +30,9 @@ std::vector<double> per_invariant(ARKProj proj, const double* values) {
   return {values, values + proj->count};
 }
 
-arkproj::DirectionChoice& denominator(Options& options, int factor) {
-  require(factor == 0 || factor == 1, "the denominator's factor must be 0 or 1, not ", factor);
+arkproj::DirectionChoice& denominator(ARKProj proj, Options& options, int factor) {
+  arkproj::c::require_on_all_ranks(*proj->projector, factor == 0 || factor == 1,
+                                   "the denominator's factor must be 0 or 1");
   return options.denominator.at(factor);
 }
 
@@ -38,8 +40,11 @@ arkproj::DirectionChoice& denominator(Options& options, int factor) {
 
 int ARKProjSetSparseGradientFn(ARKProj proj, ARKProjMatrixFn gradients, SUNMatrix model) {
   return arkproj::c::guarded(proj, [&](Projector& projector) {
-    require(!projector.attached(), "sparse gradients must be set before attach");
-    require(gradients != nullptr, "the sparse gradient function is null");
+    arkproj::ProjectorState::of(projector).admit({}, [&] {
+      require(!projector.attached(), "sparse gradients must be set before attach");
+      require(gradients != nullptr, "the sparse gradient function is null");
+      arkproj::SparseRows::require_sparse(model, "the sparse gradient matrix");
+    });
     const auto earlier = std::pair(proj->sparse_gradients, proj->sparse_model);
     try {
       proj->sparse_gradients = gradients;
@@ -70,13 +75,13 @@ int ARKProjSetDirectionFn(ARKProj proj, ARKProjDirectionFn direction, sunboolean
 
 int ARKProjSetDenominator(ARKProj proj, int factor, ARKProjDirection direction) {
   return change(proj, [&](Options& options) {
-    denominator(options, factor) = convert<arkproj::Direction>(direction);
+    denominator(proj, options, factor) = convert<arkproj::Direction>(direction);
   });
 }
 
 int ARKProjSetDenominatorFn(ARKProj proj, int factor, ARKProjDirectionFn direction) {
   return change(proj, [&](Options& options) {
-    denominator(options, factor) =
+    denominator(proj, options, factor) =
         arkproj::UserDirection{bound<arkproj::DirectionFn>(proj, direction)};
   });
 }
@@ -115,7 +120,8 @@ int ARKProjSetRhsFn(ARKProj proj, ARKRhsFn rhs) {
 }
 
 int ARKProjSetTargets(ARKProj proj, const sunrealtype* targets) {
-  return change(proj, [&](Options& options) { options.targets = per_invariant(proj, targets); });
+  return arkproj::c::guarded(
+      proj, [&](Projector& projector) { projector.set_targets(per_invariant(proj, targets)); });
 }
 
 int ARKProjSetRateFn(ARKProj proj, ARKProjRateFn rates) {

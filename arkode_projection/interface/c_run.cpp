@@ -39,6 +39,12 @@ void arkproj::c::make_projector(ARKProj proj, Options options) {
   proj->projector_message.clear();
 }
 
+void arkproj::c::require_on_all_ranks(Projector& projector, bool condition, const char* message) {
+  if (condition) return;
+  ProjectorState& self = ProjectorState::of(projector);
+  self.guarded([&] { self.admit({}, [&] { fail(ARKPROJ_ILL_INPUT, message); }); });
+}
+
 void arkproj::c::fail_null_handle() { fail(ARKPROJ_MEM_NULL, "the ARKProj is null"); }
 
 const char* ARKProjGetLastMessage(ARKProj proj) {
@@ -84,7 +90,7 @@ int ARKProjDetach(ARKProj proj) {
 
 int ARKProjEvolve(ARKProj proj, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
   return guarded(proj, [&](Projector& projector) {
-    require(tret != nullptr, "tret is null");
+    arkproj::c::require_on_all_ranks(projector, tret != nullptr, "tret is null");
     return projector.evolve(tout, yout, *tret, itask);
   });
 }

@@ -77,7 +77,7 @@ class Checker {
 
   std::vector<double> stated_rates() {
     std::vector<double> rates(invariants_.count(), 0.0);
-    if (rates_) evaluate_rates(tools_, rates_, tools_.count(), t_, y_, rates.data());
+    if (rates_) evaluate_rates(tools_, rates_, t_, y_, rates.data());
     return rates;
   }
 
@@ -173,7 +173,7 @@ class Checker {
     gradients_->evaluate(t_, y_);
     apply_gradients(y_);
     LevelSet level(tools_, {});
-    level.set_goal(values_.data());
+    level.aim(values_.data());
     level.fit(terms_.data(), 0);
     NoiseProbe(tools_).run(t_, y_, level);
     level.fit(terms_.data(), 0);

@@ -7,11 +7,13 @@
 
 void arkproj::attach_cvode(Projector& projector, void* cvode_mem, sunrealtype t0, N_Vector y0) {
   ProjectorState& self = ProjectorState::of(projector);
-  self.guarded([&] {
-    const Options& options = self.options.get();
+  const Options& options = self.options.get();
+  const auto checks = [&] {
     CvodeAttachment::validate(options);
-    self.status.user_data = CvodeAttachment::user_data(cvode_mem);
-    self.start_run(t0, y0, [&](std::shared_ptr<ProjectedRun> run, bool moved) {
+    self.status.user_data = CvodeAttachment::validate(cvode_mem, t0);
+  };
+  self.guarded([&] {
+    self.start_run(t0, y0, checks, [&](std::shared_ptr<Run> run, bool moved) {
       self.bindings.install(std::make_unique<CvodeAttachment>(cvode_mem, std::move(run),
                                                               self.status, t0, moved, options));
     });

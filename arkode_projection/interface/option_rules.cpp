@@ -5,6 +5,8 @@
 
 #include "arkode_projection/failure.hpp"
 #include "arkode_projection/parts/method_traits.hpp"
+#include "arkode_projection/vectors/consensus.hpp"
+#include "arkode_projection/vectors/sparse_rows.hpp"
 #include "kinsol_adapters/klu_solver.hpp"
 
 namespace arkproj {
@@ -28,6 +30,33 @@ void require_known(const std::variant<Enum, Function>& choice, Enum last, const 
   } else {
     require(static_cast<bool>(std::get<Function>(choice)), "the ", name, " function is null");
   }
+}
+
+// A function counts only as given or not.
+template <class Value>
+double number(const Value& value) {
+  if constexpr (std::is_arithmetic_v<Value> || std::is_enum_v<Value>) {
+    return static_cast<double>(value);
+  } else {
+    return static_cast<bool>(value) ? -1 : -2;
+  }
+}
+double number(const UserDirection& own) { return own.uses_z ? -1 : -2; }
+double number(const std::vector<double>& values) {
+  return fingerprint(values.data(), values.size());
+}
+double number(N_Vector v) {
+  if (v == nullptr || v->ops->nvgetlength == nullptr) return v == nullptr ? -1 : -2;
+  return static_cast<double>(N_VGetLength(v)) + (is_distributed(v) ? 0.5 : 0);
+}
+template <class Enum, class Function>
+double number(const std::variant<Enum, Function>& choice) {
+  return std::visit([](const auto& value) { return number(value); }, choice);
+}
+
+template <class... Values>
+double fingerprint_all(const Values&... values) {
+  return fingerprint({number(values)...});
 }
 
 void validate_directions(const Options& options, const char* method) {
@@ -108,6 +137,8 @@ void validate_values(const Options& options, int count) {
           "the absolute tolerances must be ", count, " finite numbers, none negative");
   require(static_cast<bool>(options.rhs_jacobian.fill) == (options.rhs_jacobian.model != nullptr),
           "the Jacobian needs both a function and a model matrix");
+  if (options.rhs_jacobian.model != nullptr)
+    SparseRows::require_sparse(options.rhs_jacobian.model, "the sparse Jacobian");
   require(!options.preconditioner_setup || static_cast<bool>(options.preconditioner_solve),
           "the preconditioner has a setup function but no solve function");
 }
@@ -144,6 +175,19 @@ void validate_combination(const Options& options, const Invariants& invariants) 
          "sparse matrices need KLU: build arkode_projection with ARKPROJ_ENABLE_KLU=ON against a "
          "SUNDIALS that has it");
   }
+}
+
+double fingerprint_of(const Options& o) {
+  const double shared = fingerprint_all(
+      o.method, o.direction, o.increment, o.discrete_gradient, o.denominator[0], o.denominator[1],
+      o.apply_operator, o.rhs, o.project_start, o.weights, o.use_error_weights, o.fixed_components,
+      o.rhs_jacobian.fill, o.preconditioner_setup, o.preconditioner_solve, o.max_retries,
+      o.conservation_guard, o.keep_interpolant, o.post_step, o.post_stage, o.constraints,
+      o.follow_restarts, o.rates, o.local_invariants);
+  // With local invariants, these are each rank's own.
+  if (o.local_invariants) return shared;
+  return fingerprint_all(shared, o.targets, o.relative_tolerance, o.absolute_tolerances, o.solver,
+                         o.anderson_depth, o.max_iterations);
 }
 
 void validate_without_integrator(const Options& options) {

@@ -14,6 +14,12 @@ class OwnedOptions {
   OwnedOptions(Options options, int count, const OwnedOptions* previous = nullptr);
 
   const Options& get() const { return options_; }
+  // Stands for which of the other's vectors are these, and so would not be copied.
+  double sharing_with(const Options& other) const {
+    return (other.weights == options_.weights ? 1 : 0) +
+           (other.fixed_components == options_.fixed_components ? 2 : 0) +
+           (other.constraints == options_.constraints ? 4 : 0);
+  }
   void set_targets(const std::vector<double>& targets) { options_.targets = targets; }
 
  private:

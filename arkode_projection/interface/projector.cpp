@@ -1,8 +1,38 @@
+#include <cmath>
+
 #include "arkode_projection/binding/evolve.hpp"
 #include "arkode_projection/interface/projector_state.hpp"
 #include "arkode_projection/vectors/small_kernels.hpp"
 
 namespace arkproj {
+namespace {
+
+void require_state(double t, N_Vector y) {
+  require(y != nullptr, "the state vector is null");
+  require(std::isfinite(t), "the time must be finite");
+}
+
+void require_fit(Run& run, N_Vector y) {
+  require(run.workspace().whole().resembles(y),
+          "the state is of another length or kind than the one that gave the targets");
+}
+
+Run& readable_run(ProjectorState& self) {
+  require(self.current_run() != nullptr, "no integrator is attached");
+  return *self.current_run();
+}
+
+// Asking CVODE is no option for a getter that may outlive it.
+bool has_unconfirmed_step(const ProjectorState& self) {
+  return self.bindings.get() != nullptr && self.bindings.get()->has_unconfirmed_step();
+}
+
+// Moving targets are interpolated, so the integrator must still be where the run is.
+void require_targets_at(Binding& binding, double t) {
+  if (binding.run().rates() && t != binding.run().history().time()) binding.require_in_step();
+}
+
+}  // namespace
 
 Projector::Projector(Invariants invariants, SUNContext context, Options options)
     : state_(std::make_unique<ProjectorState>(std::move(invariants), context, std::move(options))) {
@@ -16,14 +46,19 @@ ProjectorState& Projector::state() const { return ProjectorState::of(*this); }
 
 void Projector::attach(Stepper stepper, void* arkode_mem, sunrealtype t0, N_Vector y0) {
   ProjectorState& self = state();
-  self.guarded([&] {
-    const Integrator integrator(stepper, arkode_mem);
+  std::optional<Integrator> integrator;
+  const auto checks = [&] {
+    integrator.emplace(stepper, arkode_mem);
     Attachment* earlier = self.bindings.arkode();
-    require(earlier == nullptr || !earlier->holds(integrator),
+    require(earlier == nullptr || !earlier->holds(*integrator),
             "this projection is attached already, to this same integrator");
-    self.status.user_data = integrator.user_data();
-    self.start_run(t0, y0, [&](std::shared_ptr<ProjectedRun> run, bool moved) {
-      self.bindings.install_arkode(integrator, std::move(run), self.status, t0, moved,
+    require_start_time(t0, integrator->current_time(), integrator->step_count());
+    Attachment::validate(*integrator, self.options.get());
+    self.status.user_data = integrator->user_data();
+  };
+  self.guarded([&] {
+    self.start_run(t0, y0, checks, [&](std::shared_ptr<Run> run, bool moved) {
+      self.bindings.install_arkode(*integrator, std::move(run), self.status, t0, moved,
                                    self.options.get());
     });
   });
@@ -35,7 +70,6 @@ void Projector::detach() {
     Binding* binding = self.bindings.get();
     require(binding != nullptr, "no integrator is attached");
     binding->detach();
-    self.status.summary.rank = binding->run().rank();
     self.own_run = {binding->shared_run(), true, false};
     self.bindings.install(nullptr);
   });
@@ -62,8 +96,8 @@ void Projector::set_stop_time(sunrealtype tstop) {
   ProjectorState& self = state();
   self.guarded([&] {
     Attachment& attachment = self.attached_to_arkode();
-    require(!std::isnan(tstop), "the stop time is NaN");
-    attachment.set_stop_time(tstop);
+    self.admit({tstop}, [&] { require(!std::isnan(tstop), "the stop time is NaN"); });
+    attachment.rewinder().set_stop_time(tstop);
   });
 }
 
@@ -71,15 +105,22 @@ void Projector::reset(sunrealtype t, N_Vector y, Targets targets) {
   ProjectorState& self = state();
   self.guarded([&] {
     Binding& binding = self.attached();
-    require(y != nullptr, "the state vector is null");
-    ProjectedRun& run = binding.run();
+    Run& run = binding.run();
     const bool keep = targets == Targets::kKeep;
-    const bool within = keep && run.has_rates() && run.covers(t);
-    if (within && t != run.time()) binding.require_in_step();
-    const std::vector<double>& kept = within ? run.targets_at(t, binding.origin()) : run.targets();
-    const bool moved = run.prepare_start(t, y, keep ? &kept : nullptr);
+    const bool within = keep && binding.covers(t);
+    self.admit({t, keep ? 1.0 : 0.0}, [&] {
+      require_state(t, y);
+      const sunindextype length = run.workspace().whole().length();
+      require(N_VGetLength(y) == length, "the state has length ", N_VGetLength(y), ", not ", length,
+              "; a new length needs a resize");
+      if (run.workspace().confined()) require_fit(run, y);
+      if (within) require_targets_at(binding, t);
+    });
+    const double* kept = within ? binding.targets_at(t) : nullptr;
+    if (keep && kept == nullptr) kept = run.history().targets().data();
+    const bool moved = ProjectorState::propose_start(run, self.options.get(), t, y, kept);
     binding.reset(t);
-    if (moved) N_VScale(1, run.state(), y);
+    if (moved) N_VScale(1, run.history().state(), y);
     if (!keep) self.options.set_targets({});
   });
 }
@@ -93,72 +134,106 @@ void Projector::resize(N_Vector y, sunrealtype hscale, sunrealtype t, ARKVecResi
     const bool sized = options.weights != nullptr || options.fixed_components != nullptr ||
                        options.constraints != nullptr || options.rhs_jacobian.model != nullptr ||
                        self.invariants.get().sparse_gradients.model != nullptr;
-    require(!sized || y == nullptr || N_VGetLength(y) == attachment.run().length(),
-            "weights, masks and sparse matrices have the old length; detach, resize the "
-            "integrator, replace them and attach again");
-    std::shared_ptr<ProjectedRun> run = self.make_run(options, y);
-    if (run->prepare_start(t, y, nullptr)) N_VScale(1, run->candidate(), y);
+    self.admit({t, hscale}, [&] {
+      require_state(t, y);
+      require(!sized || N_VGetLength(y) == attachment.run().workspace().whole().length(),
+              "weights, masks and sparse matrices have the old length; detach, resize the "
+              "integrator, replace them and attach again");
+    });
+    std::shared_ptr<Run> run = self.make_run(options, std::make_shared<Workspace>(y));
+    if (ProjectorState::propose_start(*run, options, t, y, nullptr))
+      N_VScale(1, run->proposal().z.state(), y);
     attachment.resize(std::move(run), y, hscale, t, resize_fn, resize_data);
     self.options.set_targets({});
+  });
+}
+
+void Projector::set_targets_from_state(sunrealtype t, N_Vector y, void* user_data) {
+  ProjectorState& self = state();
+  self.guarded([&] {
+    Binding* binding = attached() ? &self.attached() : nullptr;
+    self.admit({t}, [&] {
+      require_state(t, y);
+      if (binding != nullptr) require_fit(binding->run(), y);
+    });
+    if (binding == nullptr || user_data != nullptr) self.status.user_data = user_data;
+    if (binding == nullptr) {
+      self.start_own_run(t, y, nullptr);
+      return self.options.set_targets(self.own_run.run->history().targets());
+    }
+    Options changed = self.options.get();
+    changed.targets = binding->run().values_at(t, y);
+    self.change_options(std::move(changed), true);
+  });
+}
+
+void Projector::project(sunrealtype t, N_Vector y, void* user_data) {
+  ProjectorState& self = state();
+  self.guarded([&] {
+    Binding* binding = attached() ? &self.attached() : nullptr;
+    const Options& options = self.options.get();
+    bool first = false;
+    self.admit({t}, [&] {
+      require_state(t, y);
+      Run* run = self.current_run();
+      // New targets may come with another kind of state.
+      first = run == nullptr || (self.own_run.has_new_targets && !options.targets.empty() &&
+                                 !run->workspace().whole().resembles(y));
+      if (binding == nullptr) validate_without_integrator(options);
+      if (first) return;
+      if (binding == nullptr && !self.own_run.has_present_options)
+        validate_combination(options, self.invariants.get());
+      require_fit(*run, y);
+      if (binding != nullptr) require_targets_at(*binding, t);
+    });
+    if (binding == nullptr || user_data != nullptr) self.status.user_data = user_data;
+    if (binding != nullptr) return binding->project_output(t, y);
+    require(!first || !options.targets.empty(),
+            "there are no targets to project onto; call ARKProjSetTargetsFromState or "
+            "ARKProjSetTargets, or attach an integrator");
+    first ? self.start_own_run(t, y, options.targets.data()) : self.project_own_step(t, y);
+    Run& run = *self.own_run.run;
+    run.workspace().whole().copy(run.history().state(), y);
   });
 }
 
 const Options& Projector::options() const { return state().options.get(); }
 
 void Projector::set_options(Options options) {
-  ProjectorState& self = state();
-  self.guarded([&] {
-    OwnedOptions chosen(std::move(options), self.invariants.get().count, &self.options);
-    const std::vector<double>& targets = chosen.get().targets;
-    const bool new_targets = !targets.empty() && targets != self.options.get().targets;
-    if (!attached()) {
-      self.own_run.has_present_options = false;
-      if (new_targets || !self.own_run.has_start) self.own_run = {};
-      self.options = std::move(chosen);
-      return;
-    }
-    Binding& binding = self.attached();
-    binding.require_support(chosen.get());
-    const ProjectedRun& old = binding.run();
-    std::shared_ptr<ProjectedRun> run = self.make_run(chosen.get(), old.whole(old.state()));
-    bool moved = false;
-    if (new_targets) {
-      binding.require_in_step();
-      moved = run->prepare_start(old.time(), old.whole(old.state()), &targets);
-    } else {
-      run->prepare_continuation(old.time(), old.whole(old.state()), &old.targets());
-    }
-    moved ? binding.move_to(std::move(run)) : binding.continue_with(std::move(run));
-    binding.configure(chosen.get());
-    self.options = std::move(chosen);
+  state().guarded([&] { state().change_options(std::move(options), false); });
+}
+
+void Projector::set_targets(std::vector<sunrealtype> targets) {
+  state().guarded([&] {
+    Options changed = options();
+    changed.targets = std::move(targets);
+    state().change_options(std::move(changed), true);
   });
 }
 
 Summary Projector::summary() const {
-  ProjectorState& self = state();
-  Summary summary = self.status.summary;
-  if (attached() || self.own_run.has_start) summary.rank = self.current_run().rank();
-  if (attached() && self.bindings.get()->has_unconfirmed_step())
-    self.current_run().count_step(summary);
+  Summary summary = state().status.summary;
+  if (has_unconfirmed_step(state())) readable_run(state()).proposal().count_step(summary);
   return summary;
 }
 
 const std::vector<sunrealtype>& Projector::targets() const {
-  return state().current_run().targets();
+  return readable_run(state()).history().targets();
 }
 
 const std::vector<sunrealtype>& Projector::last_multipliers() const {
-  return state().current_run().multipliers();
+  Run& run = readable_run(state());
+  return has_unconfirmed_step(state()) ? run.proposal().z.multipliers()
+                                       : run.history().multipliers();
 }
 
 sunrealtype Projector::last_good_state(N_Vector y) const {
-  ProjectorState& self = state();
-  if (attached() && self.bindings.get()->has_unconfirmed_step()) self.attached();
-  const ProjectedRun& run = self.current_run();
-  require(y != nullptr && N_VGetLength(y) == run.length(),
+  if (has_unconfirmed_step(state())) state().attached();
+  Run& run = readable_run(state());
+  require(y != nullptr && N_VGetLength(y) == run.workspace().whole().length(),
           "the output vector is null or has another length than the state");
-  N_VScale(1, run.state(), y);
-  return run.time();
+  N_VScale(1, run.history().state(), y);
+  return run.history().time();
 }
 
 const std::string& Projector::last_message() const { return state().status.message; }

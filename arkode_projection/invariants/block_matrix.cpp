@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-#include "arkode_projection/invariants/linearization.hpp"
+#include "arkode_projection/invariants/tolerances.hpp"
 
 namespace arkproj {
 namespace {
@@ -52,7 +52,7 @@ BlockMatrix::BlockMatrix(const SparseRows& pattern, const Blocks& blocks, Vector
   large_ = std::make_unique<NormalMatrix>(pattern, large_rows_, space.length(), context);
 }
 
-bool BlockMatrix::factor(const SparseRows& pattern, const SparseFactors& factors) {
+bool BlockMatrix::factor_small_blocks(const SparseRows& pattern, const SparseFactors& factors) {
   lost_rank_ = 0;
   weak_ = false;
   const Borrowed scratch = space_.borrow();
@@ -72,12 +72,10 @@ bool BlockMatrix::factor(const SparseRows& pattern, const SparseFactors& factors
     }
   }
   damped_ = 1 + factors.damping;
-  if (!large_) return true;
-  const bool regular = large_->factor(pattern, factors);
   for (std::size_t k = 0; k < large_rows_.size(); ++k)
     diagonal_[large_rows_[k]] =
         inverse_or_zero(std::pow(large_->scale(static_cast<sunindextype>(k)), 2));
-  return regular;
+  return true;
 }
 
 // As in NormalMatrix, the block is scaled to a unit diagonal and shifted by a trace. `lu` gets the

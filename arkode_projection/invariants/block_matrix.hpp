@@ -18,8 +18,10 @@ class BlockMatrix {
   BlockMatrix(const SparseRows& pattern, const Blocks& blocks, VectorSpace& space,
               SUNContext context);
 
-  // Returns false if it is singular.
-  bool factor(const SparseRows& pattern, const SparseFactors& factors);
+  // Null if there are none. Factor them first.
+  NormalMatrix* large_blocks() const { return large_.get(); }
+  // Returns false if one is singular.
+  bool factor_small_blocks(const SparseRows& pattern, const SparseFactors& factors);
   // x may be b.
   void solve(const double* b, double* x);
   bool is_diagonal() const { return blocks_.count() == static_cast<int>(diagonal_.size()); }
@@ -37,7 +39,6 @@ class BlockMatrix {
   double scale(int m) const {
     return diagonal_[m] != 0 ? 1 / std::sqrt(std::abs(diagonal_[m])) : 0;
   }
-  bool has_large_blocks() const { return large_ != nullptr; }
   int rank() const;
   bool nearly_singular() const;
 

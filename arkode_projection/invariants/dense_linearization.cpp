@@ -5,11 +5,6 @@
 #include "arkode_projection/failure.hpp"
 
 namespace arkproj {
-namespace {
-
-constexpr double kDependent = GramInverse::kDependent;
-
-}  // namespace
 
 DenseLinearization::DenseLinearization(Toolkit tools)
     : Linearization(tools, VectorSpace::measure_size(tools.count())),
@@ -22,6 +17,30 @@ DenseLinearization::DenseLinearization(Toolkit tools)
       work_(size_),
       jacobian_(size_, size_),
       factors_(size_) {}
+
+void DenseLinearization::evaluate(const Iterate& point, const Iterate& state, N_Vector mobility) {
+  gradients_.evaluate(point.time(), point);
+  mobility_ = mobility;
+  holds_directions_ = false;
+  tools_.space.measure(size_, gradients_.columns(), mobility, state.state(), sums_.data());
+  tools_.consensus.share(sums_.data(), sums_.size());
+}
+
+void DenseLinearization::complete_sums() const {
+  tools_.consensus.agree();
+  if (!std::isfinite(host::sum(sums_.data(), sums_.size()))) fail_on_sums();
+}
+
+void DenseLinearization::factor(const double* values, const LevelSet& level, double independence) {
+  if (!gram_inverse_.invert_all(gram(), level)) return factor_some(values, level, independence, 0);
+  in_use_ = Factors::kGram;
+  weights_ = level.inverses();
+}
+
+void DenseLinearization::solve(const double* defects, double* multipliers) {
+  if (in_use_ != Factors::kGram) return solve_without_gram(defects, multipliers);
+  gram_inverse_.apply(defects, multipliers);
+}
 
 void DenseLinearization::measure_directions() {
   holds_directions_ = true;
@@ -72,7 +91,7 @@ void DenseLinearization::factor_against(GradientMatrix& directions) {
 }
 
 // Differences along the directions, because G(z) would need another M state vectors.
-void DenseLinearization::factor_at(Iterate& z) {
+void DenseLinearization::factor_at(const Iterate& z) {
   const double* values = z.values().data();
   const Borrowed point = tools_.space.borrow();
   for (int k = 0; k < size_; ++k) {
@@ -104,7 +123,8 @@ void DenseLinearization::factor_jacobian() {
   in_use_ = Factors::kLu;
 }
 
-void DenseLinearization::solve_without_gram(const double* defects, double* multipliers) {
+[[gnu::noinline]] void DenseLinearization::solve_without_gram(const double* defects,
+                                                              double* multipliers) {
   if (in_use_ == Factors::kQr) return qr_.apply(defects, multipliers);
   for (int m = 0; m < size_; ++m) work_[m] = weights_[m] * defects[m];
   Eigen::Map<Eigen::VectorXd>(multipliers, size_) = factors_.solve(work_);
@@ -121,7 +141,8 @@ bool DenseLinearization::degenerate() const {
 
 int DenseLinearization::rank() const {
   int rank = 0;
-  for (int m = 0; m < size_; ++m) rank += gram_inverse_.pivot(m) > kDependent * diagonal(m) ? 1 : 0;
+  for (int m = 0; m < size_; ++m)
+    rank += gram_inverse_.pivot(m) > Independence::kDependent * diagonal(m) ? 1 : 0;
   return rank;
 }
 

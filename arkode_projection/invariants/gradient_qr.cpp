@@ -1,14 +1,6 @@
 #include "arkode_projection/invariants/gradient_qr.hpp"
 
-#include "arkode_projection/invariants/linearization.hpp"
-
 namespace arkproj {
-namespace {
-
-// Below this squared sine, what is left of a gradient is the round-off of the elimination.
-constexpr double kResolvable = 1e-26;
-
-}  // namespace
 
 GradientQr::GradientQr(Toolkit tools)
     : tools_(tools),
@@ -32,7 +24,7 @@ int GradientQr::choose_pivot(const double* defects, const LevelSet& level) const
   int best = -1;
   double best_score = 0;
   for (int m = 0; m < tools_.count(); ++m) {
-    if (chosen(m) || !(squares_[m] > kResolvable * wholes_[m])) continue;
+    if (chosen(m) || !(squares_[m] > Independence::kResolvable * wholes_[m])) continue;
     const bool real = std::abs(combinations_.col(m).dot(all)) > kRealDefect * level.tolerance(m);
     const double score = std::sqrt(squares_[m]) * level.inverse(m);
     if (score <= best_score || !(real || squares_[m] > Independence::kClear * wholes_[m])) continue;

@@ -5,8 +5,8 @@
 namespace arkproj {
 
 InvariantSet::InvariantSet(const Invariants& invariants, VectorSpace& space, Consensus& consensus,
-                           Summary& summary, bool spare_model)
-    : invariants_(invariants), consensus_(consensus), summary_(summary), spare_model_(spare_model) {
+                           Summary& summary)
+    : invariants_(invariants), consensus_(consensus), summary_(summary) {
   if (invariants.gradients || sparse_model() != nullptr) return;
   if (!has_elements(space.shape())) {
     fail(ARKPROJ_UNSUPPORTED,
@@ -14,10 +14,6 @@ InvariantSet::InvariantSet(const Invariants& invariants, VectorSpace& space, Con
          "gradient function");
   }
   differences_ = std::make_unique<DifferenceGradient>(*this, space);
-}
-
-void InvariantSet::values(double t, N_Vector y, double* values) {
-  this->values(count(), t, y, values);
 }
 
 void InvariantSet::sparse_gradients(double t, N_Vector y, SUNMatrix matrix) {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <utility>
 
 #include "arkode_projection/callbacks.hpp"
 #include "arkode_projection/invariants/difference_gradient.hpp"
@@ -13,27 +12,22 @@ namespace arkproj {
 // The user's invariants: calls, checks and counts them. Failures go through Consensus.
 class InvariantSet {
  public:
-  // `spare_model` says that nothing else fills the sparse model while this set lives.
   InvariantSet(const Invariants& invariants, VectorSpace& space, Consensus& consensus,
-               Summary& summary, bool spare_model = false);
+               Summary& summary);
 
   int count() const { return invariants_.count; }
   // Null unless the gradients come as a sparse matrix.
   SUNMatrix sparse_model() const { return invariants_.sparse_gradients.model; }
-  // Whether the caller may fill that matrix itself, which saves a copy. At most one may.
-  bool claim_sparse_model() { return std::exchange(spare_model_, false); }
   // Null if the user gives the gradients.
   DifferenceGradient* differences() const { return differences_.get(); }
 
   // A number that this set has not given before.
   long new_stamp() { return ++last_stamp_; }
 
-  template <class Count>
-  void values(Count count, double t, N_Vector y, double* values) {
+  void values(double t, N_Vector y, double* values) {
     ++summary_.invariant_evals;
-    consensus_.call_for_values(Role::kInvariant, invariants_.values, count, t, y, values);
+    consensus_.call_for_values(Role::kInvariant, invariants_.values, count(), t, y, values);
   }
-  void values(double t, N_Vector y, double* values);
 
   // Their finiteness is left to the sums that are formed from them.
   void gradients(double t, N_Vector y, N_Vector* gradients) {
@@ -49,7 +43,6 @@ class InvariantSet {
   Summary& summary_;
   std::unique_ptr<DifferenceGradient> differences_;
   long last_stamp_ = 0;
-  bool spare_model_;
 };
 
 }  // namespace arkproj

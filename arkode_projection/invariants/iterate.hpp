@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "arkode_projection/invariants/toolkit.hpp"
@@ -27,20 +28,12 @@ class Iterate {
   N_Vector state() const { return state_; }
   long stamp() const { return stamp_; }
   std::vector<double>& multipliers() {
-    make_room(multipliers_);
+    if (multipliers_.empty()) fill_with_zeros(multipliers_);
     return multipliers_;
   }
-
   // All ranks have agreed on them.
-  const std::vector<double>& values() { return values(tools_.count()); }
-  template <class Count>
-  const std::vector<double>& values(Count count) {
-    if (!evaluated_) {
-      make_room(values_);
-      tools_.invariants.values(count, time_, state_, values_.data());
-      tools_.consensus.agree();
-      evaluated_ = true;
-    }
+  const std::vector<double>& values() const {
+    if (!evaluated_) evaluate();
     return values_;
   }
 
@@ -65,14 +58,28 @@ class Iterate {
     if (evaluated_) values_ = other.values_;
     multipliers_ = other.multipliers_;
   }
-
-  void forget_gradients() { stamp_ = tools_.invariants.new_stamp(); }
-  // For a time that differs by round-off.
-  void correct_time(double t) { time_ = t; }
+  // Takes the place of `next` without a copy, and hands its own state to `retired`. The time may
+  // differ from the other's by round-off.
+  void advance_to(double t, Iterate& next, Vector& retired) {
+    std::swap(retired, storage_);
+    std::swap(storage_, next.storage_);
+    values_.swap(next.values_);
+    state_ = storage_;
+    time_ = t;
+    stamp_ = next.stamp_;
+    evaluated_ = next.evaluated_;
+    next.state_ = next.storage_;
+    next.move(t);
+  }
+  // For when a callback may have spoilt them, or may now give others.
+  void forget_gradients() const { stamp_ = tools_.invariants.new_stamp(); }
 
  private:
-  void make_room(std::vector<double>& array) const {
-    if (array.empty()) fill_with_zeros(array);
+  void evaluate() const {
+    if (values_.empty()) fill_with_zeros(values_);
+    tools_.invariants.values(time_, state_, values_.data());
+    tools_.consensus.agree();
+    evaluated_ = true;
   }
   [[gnu::cold, gnu::noinline]] void fill_with_zeros(std::vector<double>& array) const {
     array.resize(tools_.count());
@@ -82,9 +89,10 @@ class Iterate {
   Vector storage_;
   N_Vector state_;
   double time_ = 0;
-  long stamp_;
-  bool evaluated_ = false;
-  std::vector<double> values_, multipliers_;  // no multipliers stand for zeros
+  std::vector<double> multipliers_;  // none stand for zeros
+  mutable long stamp_;
+  mutable bool evaluated_ = false;
+  mutable std::vector<double> values_;
 };
 
 }  // namespace arkproj

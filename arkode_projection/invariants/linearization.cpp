@@ -3,7 +3,8 @@
 #include <cmath>
 
 #include "arkode_projection/failure.hpp"
-#include "arkode_projection/invariants/sized_linearization.hpp"
+#include "arkode_projection/invariants/dense_linearization.hpp"
+#include "arkode_projection/invariants/sparse_linearization.hpp"
 
 namespace arkproj {
 
@@ -11,11 +12,7 @@ std::unique_ptr<Linearization> Linearization::create(Toolkit tools) {
   if (tools.invariants.sparse_model() != nullptr) {
     return std::make_unique<SparseLinearization>(tools);
   }
-  std::unique_ptr<Linearization> dense;
-  with_count(tools.count(), [&](auto count) {
-    dense = std::make_unique<SizedLinearization<decltype(count)>>(tools, count);
-  });
-  return dense;
+  return std::make_unique<DenseLinearization>(tools);
 }
 
 double Linearization::error(const double* defects) const {
@@ -25,19 +22,17 @@ double Linearization::error(const double* defects) const {
   return largest;
 }
 
-double Linearization::error_of_some(const LevelSet& level, Iterate& z) {
-  return error(level.defects(z, defects_));
-}
-
-double Linearization::correct_by_solve(const double* values, const double* goal, bool adds,
-                                       double* multipliers) {
+double Linearization::correct(const double* values, const double* goal, bool adds,
+                              double* multipliers) {
   const std::size_t size = count();
   defects_.resize(size);
+  change_.resize(size);
   for (std::size_t m = 0; m < size; ++m) defects_[m] = goal[m] - values[m];
-  if (adds) change_.resize(size);
-  solve(defects_.data(), adds ? change_.data() : multipliers);
-  for (std::size_t m = 0; adds && m < size; ++m) multipliers[m] += change_[m];
-  return host::sum(multipliers, size);
+  solve(defects_.data(), change_.data());
+  double total = 0;
+  for (std::size_t m = 0; m < size; ++m)
+    total += multipliers[m] = adds ? multipliers[m] + change_[m] : change_[m];
+  return total;
 }
 
 void Linearization::fail_on_sums() const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <vector>
 
@@ -10,13 +11,12 @@ namespace arkproj {
 
 class SparseLinearization;
 
-// Which nearly dependent invariants take part in a solve. The values bound the squared sine of the
-// angle between a gradient and the span of the others.
-struct Independence {
-  // Below this, a fixed direction may miss the manifold.
-  static constexpr double kFirm = 1e-2;
-  // Below this, a direction that is not the current gradient may point anywhere.
-  static constexpr double kClear = 1e-6;
+// The matrix whose factors one step leaves to the next. They follow from it bit for bit, so
+// whatever else is factored in between changes nothing.
+struct KeptMatrix {
+  std::uint64_t pattern = 0;
+  std::vector<double> entries;  // empty if there is none
+  long stamp = 0;               // of the factorisation, which need not be repeated while it stands
 };
 
 // The gradients G at one state, and the M x M system J = G^T W^-1 A for the multipliers.
@@ -38,13 +38,9 @@ class Linearization {
   // Takes G at `point`, for a correction of `state` with this mobility. Its sums travel with the
   // next agreement.
   virtual void evaluate(const Iterate& point, const Iterate& state, N_Vector mobility) = 0;
-  // Completes them, and sets the tolerances for that state.
-  void fit(LevelSet& level) const {
-    complete_sums();
-    level.fit(sensitivities(), squared_size());
-  }
-  // The parts of that. The first throws unless the sums are finite.
+  // Completes them, and throws unless they are finite.
   virtual void complete_sums() const = 0;
+  N_Vector mobility() const { return mobility_; }
   const double* sensitivities() const { return &sums_[1]; }
   double squared_size() const { return sums_[0]; }
 
@@ -58,9 +54,10 @@ class Linearization {
   }
   // Factors J with its diagonal raised by this share, for all invariants.
   virtual void factor_damped(const double* values, const LevelSet& level, double damping) = 0;
-  // Instead of factor: keeps an earlier step's factors, if that is worth trying.
-  virtual bool reuse_factors(const LevelSet& /*level*/) { return false; }
-  virtual void report_reuse(bool /*converged_fast*/) {}
+  // For factors that are worth keeping for the next step.
+  virtual void keep(KeptMatrix& /*kept*/) const {}
+  // Instead of factor. Returns false if the matrix does not fit these gradients.
+  virtual bool reuse(const KeptMatrix& /*kept*/, const LevelSet& /*level*/) { return false; }
 
   // The next three keep the choice that factor made.
   // Factors J for the directions A.
@@ -68,11 +65,12 @@ class Linearization {
   // Says that the columns of gradients() were overwritten with directions. Call it before fit.
   virtual void measure_directions() {}
   // Factors J = G(z)^T W^-1 gradients().
-  virtual void factor_at(Iterate& z) = 0;
+  virtual void factor_at(const Iterate& z) = 0;
 
   // multipliers = J^-1 defects.
   virtual void solve(const double* defects, double* multipliers) = 0;
-
+  // multipliers = (`adds` ? multipliers : 0) - J^-1 (values - goal). Returns their sum.
+  virtual double correct(const double* values, const double* goal, bool adds, double* multipliers);
   // weighted = N defects, where defects^T N defects measures the squared distance from the level
   // set.
   virtual void weigh(const double* defects, double* weighted) { solve(defects, weighted); }
@@ -81,9 +79,8 @@ class Linearization {
   const double* weights() const { return weights_; }
   // The largest defect in tolerances, among those that take part.
   double error(const double* defects) const;
-  template <class Count>
-  double error(Count count, const LevelSet& level, Iterate& z) {
-    return weights_ == level.inverses() ? level.gap(count, z).error : error_of_some(level, z);
+  double error(const LevelSet& level, const Iterate& z) {
+    return weights_ == level.inverses() ? level.error(z) : error(level.defects(z, defects_));
   }
   // Whether some gradient is nearly dependent on the others, or nearly vanishes.
   virtual bool degenerate() const = 0;
@@ -98,9 +95,6 @@ class Linearization {
     defects_.reserve(count());
     change_.reserve(count());
   }
-  // multipliers = (`adds` ? multipliers : 0) - J^-1 (values - goal), and returns their sum. A
-  // final class offers it as `correct`, with a short cut for its usual factors.
-  double correct_by_solve(const double* values, const double* goal, bool adds, double* multipliers);
   // For sums whose total is not finite.
   [[noreturn]] void fail_on_sums() const;
 
@@ -108,10 +102,6 @@ class Linearization {
   N_Vector mobility_ = nullptr;
   std::vector<double> sums_;         // laid out as by VectorSpace::measure
   const double* weights_ = nullptr;  // the level set's own inverses, if all take part
-
- private:
-  double error_of_some(const LevelSet& level, Iterate& z);
-
   std::vector<double> defects_, change_;
 };
 

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "arkode_projection/failure.hpp"
+#include "arkode_projection/invariants/tolerances.hpp"
 
 namespace arkproj {
 
@@ -46,7 +47,7 @@ NormalMatrix::NormalMatrix(const SparseRows& pattern, const std::vector<int>& ro
     new_starts.push_back(static_cast<sunindextype>(neighbours.size()));
   }
   klu_ = std::make_unique<kinsol_adapters::KluSolver>(new_starts, neighbours, context);
-  klu_->skip_scaling();
+  klu_->pivot_on_diagonal();
 }
 
 bool NormalMatrix::factor(const SparseRows& pattern, const SparseFactors& factors) {
@@ -55,6 +56,18 @@ bool NormalMatrix::factor(const SparseRows& pattern, const SparseFactors& factor
   } else {
     assemble<false>(pattern, factors);
   }
+  return klu_->factor();
+}
+
+void NormalMatrix::save(std::vector<double>& entries) const {
+  entries = scale_;
+  entries.insert(entries.end(), klu_->values(), klu_->values() + klu_->row_starts()[rows_.size()]);
+}
+
+bool NormalMatrix::restore(const std::vector<double>& entries) {
+  const auto values = entries.begin() + static_cast<std::ptrdiff_t>(scale_.size());
+  std::copy(entries.begin(), values, scale_.begin());
+  std::copy(values, entries.end(), klu_->values());
   return klu_->factor();
 }
 
@@ -67,7 +80,6 @@ void NormalMatrix::assemble(const SparseRows& pattern, const SparseFactors& fact
   const sunindextype* own_starts = klu_->row_starts();
   const sunindextype* neighbours = klu_->columns();
   double* values = klu_->values();
-  empty_rows_ = 0;
   for (sunindextype m = 0; m < static_cast<sunindextype>(rows_.size()); ++m) {
     for (sunindextype k = starts[rows_[m]]; k < starts[rows_[m] + 1]; ++k) {
       const sunindextype i = columns[k];
@@ -82,7 +94,6 @@ void NormalMatrix::assemble(const SparseRows& pattern, const SparseFactors& fact
     const double diagonal = std::exchange(lower_[m], 0.0);
     if (!Symmetric) upper_[m] = 0;
     const double scale = scale_[m] = std::abs(diagonal) > 0 ? 1 / std::sqrt(std::abs(diagonal)) : 0;
-    empty_rows_ += scale > 0 ? 0 : 1;
     sunindextype k = own_starts[m];
     values[k] = diagonal * scale * scale + (scale > 0 ? kShift + damping : 1);
     for (++k; k < own_starts[m + 1] && neighbours[k] < m; ++k) {
@@ -105,9 +116,12 @@ sunindextype NormalMatrix::rank() const {
   // A dependent row's pivot is the shift times the number of rows that it depends on.
   const auto size = static_cast<sunindextype>(scale_.size());
   const double least = 4 * kShift * (static_cast<double>(size) + 100);
-  return size - empty_rows_ - klu_->count_pivots_below(least);
+  const auto empty_rows = static_cast<sunindextype>(std::count(scale_.begin(), scale_.end(), 0.0));
+  return size - empty_rows - klu_->count_pivots_below(least);
 }
 
-bool NormalMatrix::nearly_singular() const { return klu_->count_pivots_below(1e-2) > 0; }
+bool NormalMatrix::nearly_singular() const {
+  return klu_->count_pivots_below(Independence::kFirm) > 0;
+}
 
 }  // namespace arkproj

@@ -33,6 +33,9 @@ class NormalMatrix {
 
   // Returns false if it is singular.
   bool factor(const SparseRows& pattern, const SparseFactors& factors);
+  // Writes the matrix that was factored. Restoring it gives the same factors again.
+  void save(std::vector<double>& entries) const;
+  bool restore(const std::vector<double>& entries);
   // x may be b.
   void solve(const double* b, double* x);
 
@@ -50,7 +53,6 @@ class NormalMatrix {
   std::vector<sunindextype> next_upper_;  // per row, its first entry that is still to be filled
   std::vector<double> scale_;
   std::vector<double> lower_, upper_;  // one row and one column in the making; otherwise zero
-  sunindextype empty_rows_ = 0;
   std::unique_ptr<kinsol_adapters::KluSolver> klu_;
 };
 

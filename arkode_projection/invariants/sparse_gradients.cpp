@@ -7,10 +7,10 @@
 
 namespace arkproj {
 
-SparseGradients::SparseGradients(Toolkit tools)
+SparseGradients::SparseGradients(Toolkit tools, bool in_place)
     : tools_(tools),
       rows_(tools.invariants.sparse_model(), tools.count(), tools.space.length(),
-            "the sparse gradient matrix", tools.invariants.claim_sparse_model()),
+            "the sparse gradient matrix", in_place),
       scales_(tools.count()) {
   if (!has_elements(tools.space.shape())) {
     fail(ARKPROJ_UNSUPPORTED,

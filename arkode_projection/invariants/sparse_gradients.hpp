@@ -12,7 +12,9 @@ namespace arkproj {
 // The user's sparse matrix, whose row m is column m of A.
 class SparseGradients final : public GradientMatrix {
  public:
-  explicit SparseGradients(Toolkit tools);
+  // `in_place` saves a copy. The projector's runs may share that matrix, because a linearization
+  // trusts nothing in it from an earlier call.
+  explicit SparseGradients(Toolkit tools, bool in_place = false);
 
   void assign_mean(GradientMatrix& first, GradientMatrix& second) override;
   double displace(N_Vector base, const double* multipliers, N_Vector mobility, N_Vector z) override;
@@ -22,6 +24,7 @@ class SparseGradients final : public GradientMatrix {
 
   BlockScales& scales() { return scales_; }
   SparseRows& rows() { return rows_; }
+  const SparseRows& rows() const { return rows_; }
   // Of the last evaluation.
   const Blocks& blocks();
   // Grows whenever the pattern changes.

@@ -3,19 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <utility>
 
 #include "arkode_projection/failure.hpp"
 
 namespace arkproj {
-namespace {
-
-constexpr int kLongestPause = 32;
-
-}  // namespace
 
 SparseLinearization::SparseLinearization(Toolkit tools)
-    : Linearization(tools, 1 + static_cast<std::size_t>(tools.count())), gradients_(tools) {
+    : Linearization(tools, 1 + static_cast<std::size_t>(tools.count())), gradients_(tools, true) {
   noisy_rows_.reserve(tools.count());
 }
 
@@ -61,37 +55,36 @@ void SparseLinearization::measure_disjoint_rows(N_Vector state, N_Vector mobilit
   total_ = sums_[0] + total;
 }
 
-[[gnu::flatten]] bool SparseLinearization::fit_scales(const Iterate& x, const Iterate& y,
-                                                      N_Vector mobility) {
+const Blocks& SparseLinearization::blocks_at(const Iterate& y) {
   gradients_.evaluate(y.time(), y);
-  const Blocks& blocks = gradients_.blocks();
-  if (blocks.count() == 1) return false;
-  BlockScales& scales = gradients_.scales();
-  scales.begin(blocks.count(), x.state(), y.state(), mobility);
-  if (blocks.disjoint()) {
-    measure_disjoint_rows(y.state(), mobility,
-                          [&](sunindextype m, auto each_entry) { scales.fit(m, each_entry); });
-    measured_with_scales_ = y.stamp();
-    return true;
-  }
+  return gradients_.blocks();
+}
+
+[[gnu::flatten]] void SparseLinearization::fit_scales(N_Vector x, const Iterate& y,
+                                                      N_Vector mobility) {
+  const Blocks& blocks = blocks_at(y);
   const IndexedRows rows = gradients_.rows().indexed();
+  scales().begin(blocks.count(), x, y.state(), mobility);
   for (int block = 0; block < blocks.count(); ++block) {
-    scales.fit(block, [&](auto action) {
+    scales().fit(block, [&](auto action) {
       for (int r = 0; r < blocks.size(block); ++r) rows.each_entry(blocks.row(block, r), action);
     });
   }
-  return true;
+}
+
+[[gnu::flatten]] void SparseLinearization::fit_scales_and_evaluate(N_Vector x, const Iterate& y,
+                                                                   N_Vector mobility) {
+  BlockScales& rows = scales();
+  rows.begin(blocks_at(y).count(), x, y.state(), mobility);
+  measure_disjoint_rows(y.state(), mobility,
+                        [&](sunindextype m, auto each_entry) { rows.fit(m, each_entry); });
+  mobility_ = rows.all_even() ? nullptr : mobility;
 }
 
 [[gnu::flatten]] void SparseLinearization::evaluate(const Iterate& point, const Iterate& state,
                                                     N_Vector mobility) {
   gradients_.evaluate(point.time(), point);
   mobility_ = mobility;
-  const BlockScales& scales = gradients_.scales();
-  const bool is_scaled =
-      mobility == nullptr ? scales.all_even() : scales.uneven_blocks(mobility) != nullptr;
-  const long measured = std::exchange(measured_with_scales_, 0);
-  if (is_scaled && holds_gram_ && measured == point.stamp() && measured == state.stamp()) return;
   if (gradients_.blocks().disjoint())
     return measure_disjoint_rows(state.state(), mobility, [](sunindextype, auto) {});
   holds_gram_ = false;
@@ -125,20 +118,20 @@ void SparseLinearization::factor_damped(const double* /*values*/, const LevelSet
   factor_product(gradients_, gradients_, damping);
 }
 
-bool SparseLinearization::reuse_factors(const LevelSet& level) {
-  // Small blocks are factored for less than another update costs.
-  if (!is_factored() || !matrix_->has_large_blocks()) return false;
-  if (steps_until_reuse_ > 0) {
-    --steps_until_reuse_;
-    return false;
-  }
-  set_weights(level);
-  return true;
+// Small blocks are factored for less than another update costs.
+void SparseLinearization::keep(KeptMatrix& kept) const {
+  if (!is_factored() || matrix_->large_blocks() == nullptr) return kept.entries.clear();
+  if (kept.stamp == stamp_ && !kept.entries.empty()) return;
+  matrix_->large_blocks()->save(kept.entries);
+  kept.pattern = gradients_.rows().fingerprint();
+  kept.stamp = stamp_;
 }
 
-void SparseLinearization::report_reuse(bool converged_fast) {
-  steps_until_reuse_ = converged_fast ? 0 : reuse_pause_;
-  reuse_pause_ = converged_fast ? 0 : std::min(2 * reuse_pause_ + 1, kLongestPause);
+bool SparseLinearization::reuse(const KeptMatrix& kept, const LevelSet& level) {
+  if (kept.pattern != gradients_.rows().fingerprint()) return false;
+  set_weights(level);
+  factor_product(gradients_, gradients_, 0, &kept);
+  return true;
 }
 
 void SparseLinearization::factor_against(GradientMatrix& directions) {
@@ -147,7 +140,7 @@ void SparseLinearization::factor_against(GradientMatrix& directions) {
   factor_product(gradients_, sparse);
 }
 
-void SparseLinearization::factor_at(Iterate& z) {
+void SparseLinearization::factor_at(const Iterate& z) {
   reserve();
   gradients_at_iterate_->evaluate(z.time(), z.state());
   // Where the pattern changes between the two states, the gradients in hand are the best match.
@@ -165,13 +158,21 @@ void SparseLinearization::factor_at(Iterate& z) {
 }
 
 void SparseLinearization::factor_product(SparseGradients& left, SparseGradients& right,
-                                         double damping) {
-  factored_ = holds_gram_ = false;
+                                         double damping, const KeptMatrix* kept) {
+  const bool stands = kept != nullptr && kept->stamp == stamp_ && is_factored();
   analyse_pattern();
-  ++tools_.summary.sparse_factorizations;
+  factored_ = holds_gram_ = false;
   const double* mobility = mobility_ == nullptr ? nullptr : N_VGetArrayPointer(mobility_);
-  factored_ = matrix_->factor(gradients_.rows(),
-                              {left.rows().values(), right.rows().values(), mobility, damping});
+  const SparseFactors factors{left.rows().values(), right.rows().values(), mobility, damping};
+  NormalMatrix* large = matrix_->large_blocks();
+  bool regular = true;
+  if (!stands) {
+    ++tools_.summary.sparse_factorizations;
+    stamp_ = kept != nullptr && kept->stamp != 0 ? kept->stamp : tools_.invariants.new_stamp();
+    if (large != nullptr)
+      regular = kept ? large->restore(kept->entries) : large->factor(gradients_.rows(), factors);
+  }
+  factored_ = regular && matrix_->factor_small_blocks(gradients_.rows(), factors);
   if (!factored_) fail(ARKPROJ_CONV_FAIL, "the system for the multipliers is singular");
 }
 
@@ -187,7 +188,7 @@ void SparseLinearization::solve(const double* defects, double* multipliers) {
 double SparseLinearization::correct(const double* values, const double* goal, bool adds,
                                     double* multipliers) {
   if (!noisy_rows_.empty() || !matrix_->is_diagonal())
-    return correct_by_solve(values, goal, adds, multipliers);
+    return Linearization::correct(values, goal, adds, multipliers);
   double total = 0;
   for (int m = 0, rows = tools_.count(); m < rows; ++m) {
     const double change = matrix_->solve_row(m, goal[m] - values[m]);

@@ -15,21 +15,24 @@ class SparseLinearization final : public Linearization {
   SparseLinearization* sparse() override { return this; }
   void reserve() override;
 
-  // Fits the default metric to the step from x to y, block by block. Returns false if the gradients
-  // at y form a single block.
-  bool fit_scales(const Iterate& x, const Iterate& y, N_Vector mobility);
+  // The gradients at y, in groups that share no unknown.
+  const Blocks& blocks_at(const Iterate& y);
+  // Fits the default metric to the step from x to y, block by block.
+  void fit_scales(N_Vector x, const Iterate& y, N_Vector mobility);
+  // For disjoint rows: that and evaluate at y, in one pass.
+  void fit_scales_and_evaluate(N_Vector x, const Iterate& y, N_Vector mobility);
   BlockScales& scales() { return gradients_.scales(); }
 
   void evaluate(const Iterate& point, const Iterate& state, N_Vector mobility) override;
   void complete_sums() const override;
   void factor(const double* values, const LevelSet& level, double independence) override;
-  bool reuse_factors(const LevelSet& level) override;
-  void report_reuse(bool converged_fast) override;
+  void keep(KeptMatrix& kept) const override;
+  bool reuse(const KeptMatrix& kept, const LevelSet& level) override;
   void factor_damped(const double* values, const LevelSet& level, double damping) override;
   void factor_against(GradientMatrix& directions) override;
-  void factor_at(Iterate& z) override;
+  void factor_at(const Iterate& z) override;
   void solve(const double* defects, double* multipliers) override;
-  double correct(const double* values, const double* goal, bool adds, double* multipliers);
+  double correct(const double* values, const double* goal, bool adds, double* multipliers) override;
   void weigh(const double* defects, double* weighted) override;
 
   bool degenerate() const override { return is_factored() && matrix_->nearly_singular(); }
@@ -45,20 +48,18 @@ class SparseLinearization final : public Linearization {
   void measure_disjoint_rows(N_Vector state, N_Vector mobility, Prepare prepare);
   void analyse_pattern();
   void set_weights(const LevelSet& level);
-  void factor_product(SparseGradients& left, SparseGradients& right, double damping = 0);
+  void factor_product(SparseGradients& left, SparseGradients& right, double damping = 0,
+                      const KeptMatrix* kept = nullptr);
 
   SparseGradients gradients_;
   std::unique_ptr<SparseGradients> gradients_at_iterate_;
   std::unique_ptr<BlockMatrix> matrix_;
   long analysed_version_ = 0;
   bool factored_ = false;
-  bool holds_gram_ = false;        // of disjoint rows, formed along with the sums
-  long measured_with_scales_ = 0;  // the stamp of the state for which fit_scales has done that
-  double total_ = 0;               // of the sums
+  bool holds_gram_ = false;  // of disjoint rows, formed along with the sums
+  long stamp_ = 0;           // of the large blocks' factors
+  double total_ = 0;         // of the sums
   std::vector<int> noisy_rows_;
-  // After old factors have failed, they are not tried for a while.
-  int steps_until_reuse_ = 0;
-  int reuse_pause_ = 0;
 };
 
 }  // namespace arkproj

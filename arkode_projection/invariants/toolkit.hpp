@@ -1,8 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cstring>
-
 #include "arkode_projection/invariants/invariant_set.hpp"
 #include "arkode_projection/summary.hpp"
 #include "arkode_projection/vectors/consensus.hpp"
@@ -29,10 +26,9 @@ inline void evaluate_rhs(const Toolkit& tools, const RhsFn& rhs, double t, N_Vec
 }
 
 // All ranks have agreed on them.
-template <class Count>
-void evaluate_rates(const Toolkit& tools, const RateFn& rates, Count count, double t, N_Vector y,
-                    double* result) {
-  tools.consensus.call_for_values(Role::kRate, rates, count, t, y, result);
+inline void evaluate_rates(const Toolkit& tools, const RateFn& rates, double t, N_Vector y,
+                           double* result) {
+  tools.consensus.call_for_values(Role::kRate, rates, tools.count(), t, y, result);
   tools.consensus.agree();
 }
 
@@ -41,16 +37,6 @@ inline double squared_distance(const Toolkit& tools, N_Vector a, N_Vector b) {
   const Borrowed difference = tools.space.borrow();
   tools.space.add(1, a, -1, b, difference);
   return tools.consensus.total(tools.space.dot(difference, difference));
-}
-
-inline bool are_equal(const Toolkit& tools, N_Vector a, N_Vector b) {
-  if (!tools.space.is_one_array()) return squared_distance(tools, a, b) == 0;
-  const double* elements = a->ops->nvgetarraypointer(a);
-  const double* others = b->ops->nvgetarraypointer(b);
-  const auto length = static_cast<std::size_t>(tools.space.length());
-  // Equal bits are the usual case, and much faster to find.
-  return std::memcmp(elements, others, length * sizeof(double)) == 0 ||
-         std::equal(elements, elements + length, others);
 }
 
 }  // namespace arkproj

@@ -21,7 +21,7 @@ DirectionField::DirectionField(Toolkit tools, Linearization& linearization, Dire
   }
 }
 
-Iterate& DirectionField::anchor(const Step& step) const {
+const Iterate& DirectionField::anchor(const Step& step) const {
   return is(choice_, Direction::kB) ? step.x : step.y;
 }
 

@@ -23,7 +23,7 @@ class DirectionField {
                  DiscreteGradientRule* discrete, Use use);
 
   // For directions that ignore z: the state whose gradients they are, or stand for.
-  Iterate& anchor(const Step& step) const;
+  const Iterate& anchor(const Step& step) const;
   bool is_gradient_at_predictor() const;
   // Whether A(x, z) = A(z, x).
   bool symmetric() const;

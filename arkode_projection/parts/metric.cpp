@@ -1,6 +1,7 @@
 #include "arkode_projection/parts/metric.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "arkode_projection/failure.hpp"
 #include "arkode_projection/parts/method_traits.hpp"
@@ -69,27 +70,28 @@ void Metric::hold_fixed_components() {
   tools_.space.add(1, mobility_, -1, held, mobility_);
 }
 
-void Metric::survey(const Iterate& x, const Iterate& y) {
-  // Blocks have sizes of their own.
-  if (follows_sizes() && sparse_ == nullptr && fitted_ != y.stamp()) survey_sizes(x, y);
-}
-
 void Metric::weigh_by_sizes() {
   if (size_rule::are_comparable(survey_)) return flatten();
   tools_.space.clip_and_square(size_rule::factor(survey_), kLinearTail, mobility_);
   hold_fixed_components();
 }
 
-bool Metric::fit_blocks(const Iterate& x, const Iterate& y) {
-  if (!sparse_->fit_scales(x, y, mobility_)) return false;
+bool Metric::fit_blocks() {
+  const Iterate& y = *std::exchange(y_, nullptr);
+  const bool in_one_pass = fixed_ == nullptr && sparse_->blocks_at(y).disjoint();
+  if (in_one_pass) {
+    sparse_->fit_scales_and_evaluate(x_, y, mobility_);
+  } else {
+    sparse_->fit_scales(x_, y, mobility_);
+  }
   flat_ = sparse_->scales().all_even();
   if (fixed_ != nullptr) hold_fixed_components();
-  return true;
+  return in_one_pass;
 }
 
 void Metric::flatten() {
   if (constant()) return;
-  surveyed_ = fitted_ = 0;
+  y_ = nullptr;
   flat_ = fixed_ == nullptr;
   if (flat_) return;
   N_VConst(1, mobility_);
@@ -106,7 +108,7 @@ bool Metric::can_flatten() const {
 
 bool Metric::make_relative(N_Vector x, N_Vector y) {
   if (!follows_sizes()) return false;
-  surveyed_ = fitted_ = 0;
+  y_ = nullptr;
   // A component that passes zero gets the amplitude of an oscillation at the whole state's pace.
   const double square = tools_.consensus.total(tools_.space.dot(y, y));
   const double reach = std::sqrt(square / squared_distance(tools_, x, y));
@@ -122,11 +124,9 @@ bool Metric::make_relative(N_Vector x, N_Vector y) {
   return true;
 }
 
-void Metric::ration(const Iterate& x, const Iterate& y, N_Vector allowances) {
-  if (!follows_sizes()) return;
-  surveyed_ = 0;
-  fitted_ = y.stamp();
-  tools_.space.sizes(x.state(), y.state(), kReach, mobility_);
+void Metric::ration(N_Vector x, N_Vector y, N_Vector allowances) {
+  y_ = nullptr;
+  tools_.space.sizes(x, y, kReach, mobility_);
   N_VDiv(mobility_, allowances, mobility_);
   tools_.space.clip_and_square(1, kLinearTail, mobility_);
   multiply(allowances, mobility_, mobility_);

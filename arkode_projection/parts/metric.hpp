@@ -20,53 +20,54 @@ class Metric {
   // The longest Euclidean length of a vector of unit length in this metric. It may communicate.
   double unit() const;
 
-  bool constant() const { return source_ == Source::kConstant; }
   bool follows_error_weights() const { return source_ == Source::kErrorWeights; }
-  void set_weights(N_Vector weights);
-  // Makes it the 2-norm until the next step, unless it is constant.
-  void flatten();
-  // Whether that would change it.
-  bool can_flatten() const;
-
-  // The rest does nothing unless the metric follows the sizes.
   bool follows_sizes() const { return source_ == Source::kSizes; }
-  // Adapts it to the step from x to y.
-  void fit(const Iterate& x, const Iterate& y) {
-    if (!follows_sizes() || fitted_ == y.stamp()) return;
-    if (sparse_ == nullptr || !fit_blocks(x, y)) fit_whole(x, y);
-    surveyed_ = 0;
-    fitted_ = y.stamp();
+
+  // Adapts it to the step from x to y, in two halves. In between, its sums travel with any
+  // agreement. Without error weights, a metric that follows them is the 2-norm.
+  void begin(N_Vector x, const Iterate& y, N_Vector error_weights) {
+    if (follows_error_weights()) return error_weights ? set_weights(error_weights) : flatten();
+    if (!follows_sizes()) return;
+    x_ = x;
+    y_ = &y;
+    if (tools_.space.distributed()) survey();
   }
-  // Does the first half of fit, whose sums then travel with the next agreement.
-  void survey(const Iterate& x, const Iterate& y);
-  // Until the next fit, it weighs each component by its size, which takes the units out of the
+  // Returns whether it has evaluated the sparse linearization at y on the way.
+  bool finish() {
+    const Iterate* y = y_;
+    if (y == nullptr) return false;
+    if (sparse_ != nullptr && sparse_->blocks_at(*y).count() > 1) return fit_blocks();
+    if (!tools_.space.distributed()) survey();
+    y_ = nullptr;
+    tools_.consensus.agree();
+    flat_ = size_rule::are_comparable(survey_) && fixed_ == nullptr;
+    if (!flat_) weigh_by_sizes();
+    return false;
+  }
+
+  // Each of the next three holds until the next begin.
+  // Makes it the 2-norm, unless it is constant.
+  void flatten();
+  // If it follows the sizes: weighs each component by its size, which takes the units out of the
   // angles between gradients. Returns whether it does.
   bool make_relative(N_Vector x, N_Vector y);
-  // Instead of fit: weighs each component by the lesser of its size and its allowance.
-  void ration(const Iterate& x, const Iterate& y, N_Vector allowances);
+  // Likewise by the lesser of its size and its allowance.
+  void ration(N_Vector x, N_Vector y, N_Vector allowances);
+
+  // Whether flatten would change it.
+  bool can_flatten() const;
 
  private:
   enum class Source { kConstant, kErrorWeights, kSizes };
 
-  void survey_sizes(const Iterate& x, const Iterate& y) {
-    if (surveyed_ == y.stamp()) return;
-    fitted_ = 0;
-    surveyed_ = y.stamp();
-    survey_ = tools_.space.sizes(x.state(), y.state(), size_rule::kReach, mobility_);
+  bool constant() const { return source_ == Source::kConstant; }
+  void set_weights(N_Vector weights);
+  void survey() {
+    survey_ = tools_.space.sizes(x_, y_->state(), size_rule::kReach, mobility_);
     tools_.consensus.share(survey_.sums.data(), survey_.sums.size());
   }
-  void fit_whole(const Iterate& x, const Iterate& y) {
-    survey_sizes(x, y);
-    tools_.consensus.agree();
-    if (size_rule::are_comparable(survey_) && fixed_ == nullptr) {
-      flat_ = true;
-    } else {
-      weigh_by_sizes();
-    }
-  }
   void weigh_by_sizes();
-  // Returns false if the gradients form a single block.
-  bool fit_blocks(const Iterate& x, const Iterate& y);
+  bool fit_blocks();
   // Finishes a new mobility.
   void hold_fixed_components();
 
@@ -75,9 +76,8 @@ class Metric {
   N_Vector fixed_;
   Source source_;
   Vector mobility_;
-  // The stamp of the y for which mobility_ holds the sizes, or the finished mobility.
-  long surveyed_ = 0;
-  long fitted_ = 0;
+  N_Vector x_ = nullptr;
+  const Iterate* y_ = nullptr;  // between begin and finish
   SizeSurvey survey_;
   bool flat_ = false;  // all components move alike, whatever mobility_ holds
 };

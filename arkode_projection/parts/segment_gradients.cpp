@@ -83,7 +83,7 @@ AverageVectorField::AverageVectorField(Toolkit tools, const LevelSet& level)
 
 void AverageVectorField::begin(double t, N_Vector x) {
   SegmentRule::begin(t, x);
-  if (rule_ > 0) --rule_;
+  rule_ = 0;
 }
 
 void AverageVectorField::integrate() {

@@ -28,15 +28,14 @@ double local_length(N_Vector y) {
 
 }  // namespace
 
-void require_memory(const Toolkit& tools, const Options& options) {
-  if (tools.invariants.sparse_model() != nullptr) return;
-  const double count = tools.count();
+void require_memory(Workspace& workspace, int invariants, const Options& options) {
+  const double count = invariants;
   const double matrices = MethodTraits(options).fixed_direction ? 1 : 4;
   const double bytes =
-      sizeof(double) * count * (matrices * local_length(tools.space.shape()) + 4.5 * count);
-  if (!tools.consensus.any(bytes > 0.9 * available_bytes())) return;
-  fail(ARKPROJ_MEM_FAIL, "dense gradients of ", tools.count(), " invariants in ",
-       tools.space.length(),
+      sizeof(double) * count * (matrices * local_length(workspace.whole().shape()) + 4.5 * count);
+  if (!workspace.ranks().any(bytes > 0.9 * available_bytes())) return;
+  fail(ARKPROJ_MEM_FAIL, "dense gradients of ", invariants, " invariants in ",
+       workspace.whole().length(),
        " unknowns do not fit in memory; give them as a sparse matrix (ARKProjSetSparseGradientFn)");
 }
 

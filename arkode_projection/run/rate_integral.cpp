@@ -1,31 +1,32 @@
 #include "arkode_projection/run/rate_integral.hpp"
 
 #include "arkode_projection/failure.hpp"
-#include "arkode_projection/vectors/small_count.hpp"
 
 namespace arkproj {
 
-RateIntegral::RateIntegral(Toolkit tools, const Options& options)
-    : tools_(tools),
+RateIntegral::RateIntegral(Workspace& workspace, Toolkit tools, const Options& options)
+    : workspace_(workspace),
+      tools_(tools),
       rates_(options.rates),
       rhs_(options.rhs),
       nodes_(gauss_legendre(3)),
       mean_(tools.count(), 0.0),
-      change_(mean_),
       work_(mean_) {
   if (rhs_) tools.space.reserve(2);
 }
 
-[[gnu::flatten]] void RateIntegral::add(double weight, double t, N_Vector y) {
-  with_count(tools_.count(), [&](auto count) {
-    evaluate_rates(tools_, rates_, count, t, y, work_.data());
-    for (std::size_t m = 0; m < count; ++m) mean_[m] += weight * work_[m];
-  });
+void RateIntegral::add(double weight, double t, N_Vector y) {
+  workspace_.together([&] { evaluate_rates(tools_, rates_, t, workspace_.own(y), work_.data()); });
+  for (std::size_t m = 0; m < mean_.size(); ++m) mean_[m] += weight * work_[m];
 }
 
 // The trapezoidal rule, or Simpson's with the cubic through both ends.
 void RateIntegral::take_ends(int order, double start, N_Vector x, double end, N_Vector y) {
   const bool simpson = order > 2;
+  if (simpson && workspace_.confined()) {
+    fail(ARKPROJ_UNSUPPORTED,
+         "with local invariants, a rate needs ERKStep, ARKStep or an order of at most 2");
+  }
   if (simpson && (order > 4 || !rhs_)) {
     fail(ARKPROJ_UNSUPPORTED,
          "outside ERKStep and ARKStep, a rate can be integrated to order 2, or to order 4 with the "
@@ -51,12 +52,11 @@ void RateIntegral::take_ends(int order, double start, N_Vector x, double end, N_
   add(2.0 / 3, (start + end) / 2, middle);
 }
 
-const std::vector<double>& RateIntegral::advance(const std::vector<double>& values, double h) {
-  for (std::size_t m = 0; m < mean_.size(); ++m) {
-    change_[m] = h * mean_[m];
-    work_[m] = values[m] + change_[m];
-  }
-  return work_;
+const double* RateIntegral::advance(const std::vector<double>& values, double h,
+                                    std::vector<double>& result) const {
+  result.resize(mean_.size());
+  for (std::size_t m = 0; m < mean_.size(); ++m) result[m] = values[m] + h * mean_[m];
+  return result.data();
 }
 
 }  // namespace arkproj

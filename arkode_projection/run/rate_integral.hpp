@@ -3,15 +3,17 @@
 #include <algorithm>
 #include <vector>
 
+#include "arkode_projection/invariants/toolkit.hpp"
+#include "arkode_projection/options.hpp"
 #include "arkode_projection/parts/quadrature.hpp"
-#include "arkode_projection/parts/step.hpp"
+#include "arkode_projection/vectors/workspace.hpp"
 
 namespace arkproj {
 
 // The mean of dI/dt over a stretch of time, as a weighted sum of the user's rates.
 class RateIntegral {
  public:
-  RateIntegral(Toolkit tools, const Options& options);
+  RateIntegral(Workspace& workspace, Toolkit tools, const Options& options);
 
   // For dense output. Their order matches ARKODE's best interpolant.
   const std::vector<QuadratureNode>& nodes() const { return nodes_; }
@@ -22,17 +24,17 @@ class RateIntegral {
   // reach.
   void take_ends(int order, double start, N_Vector x, double end, N_Vector y);
 
-  // `values` after the time h at that mean rate. The result lasts until the next call.
-  const std::vector<double>& advance(const std::vector<double>& values, double h);
-  // What the last advance added.
-  const double* change() const { return change_.data(); }
+  // Writes `values` after the time h at that mean rate, and returns them.
+  const double* advance(const std::vector<double>& values, double h,
+                        std::vector<double>& result) const;
 
  private:
+  Workspace& workspace_;
   Toolkit tools_;
   RateFn rates_;
   RhsFn rhs_;
   std::vector<QuadratureNode> nodes_;
-  std::vector<double> mean_, change_, work_;
+  std::vector<double> mean_, work_;
 };
 
 }  // namespace arkproj

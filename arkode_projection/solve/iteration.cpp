@@ -1,12 +1,21 @@
 #include "arkode_projection/solve/iteration.hpp"
 
 #include <cmath>
+#include <limits>
+#include <utility>
 
+#include "arkode_projection/parts/method_traits.hpp"
+#include "arkode_projection/solve/judge.hpp"
 #include "kinsol_adapters/kinsol_iteration.hpp"
 
 namespace arkproj {
 namespace {
 
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+// Frozen updates go on while every two of them shrink the error by this factor, and no one raises
+// it by that.
+constexpr double kUsefulContraction = 0.3;
+constexpr double kDivergence = 4;
 // About as many frozen updates as Newton's method would cost.
 constexpr int kUpdatesOfMultipliers = 8;
 constexpr int kUpdatesOfState = 40;
@@ -45,9 +54,21 @@ kinsol_adapters::KinsolIteration& Iteration::kinsol() {
   return *kinsol_;
 }
 
-void Iteration::note_refusal(const Error& error) {
+[[gnu::noinline]] void Iteration::note_refusal(const Error& error) {
   if (!error.recoverable()) throw;
   refusal_ = error;
+}
+
+template <class Evaluation>
+double Iteration::error_of(Evaluation evaluation) {
+  try {
+    const Residual residual = evaluation();
+    if (residual.state == 0) return residual.invariants;
+    return std::max(residual.invariants, residual.state / tolerance_.aim);
+  } catch (const Error& error) {
+    note_refusal(error);
+    return kInfinity;
+  }
 }
 
 double Iteration::evaluate(N_Vector u, N_Vector f) {
@@ -58,17 +79,39 @@ double Iteration::noise_level() const {
   return std::max(kLoosestDefect, tolerance_.noise / tolerance_.aim);
 }
 
+[[gnu::flatten]] Attempt Iteration::solve(const StateTolerance& tolerance) {
+  tolerance_ = tolerance;
+  refusal_.reset();
+  return converge(error_of([&] { return equation_.start(unknowns_, residual_); }));
+}
+
 std::optional<Attempt> Iteration::solve_if_fast() {
   refusal_.reset();
   const double before = error_of([&] { return equation_.start(unknowns_, residual_); });
   const double after = error_of([&] { return equation_.update(unknowns_, residual_); });
   ++summary_.iterations;
   // New factors cost about as much as two more updates.
-  if (!(after * std::pow(after / before, 2) <= 1)) return std::nullopt;
-  return converge(equation_, after);
+  if (judge(after * std::pow(after / before, 2)) != Grade::kGood) return std::nullopt;
+  return converge(after);
 }
 
-Attempt Iteration::go_on_with_kinsol(double first_error, double error, int updates) {
+Attempt Iteration::converge(double error) {
+  const double first_error = error;
+  double previous = kInfinity;
+  int updates = 0;
+  while (judge(error) != Grade::kGood && error < kInfinity && updates < most_updates_) {
+    const double two_back = std::exchange(previous, error);
+    error = error_of([&] { return equation_.update(unknowns_, residual_); });
+    ++updates;
+    if (error > kUsefulContraction * two_back || error > kDivergence * previous) break;
+  }
+  summary_.iterations += updates;
+  if (judge(error) == Grade::kGood && most_updates_ > 0) return {{true, error, updates}};
+  return go_on_with_kinsol(first_error, error, updates);
+}
+
+[[gnu::noinline]] Attempt Iteration::go_on_with_kinsol(double first_error, double error,
+                                                       int updates) {
   Attempt attempt{{false, error, updates}};
   if (updates < settings_.max_iterations) {
     if (attempt.error > first_error)

@@ -1,12 +1,10 @@
 #pragma once
 
-#include <limits>
 #include <memory>
 #include <optional>
-#include <utility>
 
+#include "arkode_projection/equations/equation.hpp"
 #include "arkode_projection/error.hpp"
-#include "arkode_projection/solve/acceptance.hpp"
 #include "kinsol_adapters/settings.hpp"
 #include "kinsol_adapters/system.hpp"
 
@@ -15,6 +13,12 @@ class KinsolIteration;
 }
 
 namespace arkproj {
+
+// How closely the equation for z is solved.
+struct StateTolerance {
+  double aim = 1;
+  double noise = 0;  // enough once the iteration stalls
+};
 
 struct Attempt : kinsol_adapters::Result {
   // A callback's refusal of a trial state. If the solve has failed, that is the cause to report.
@@ -29,20 +33,12 @@ class Iteration final : private kinsol_adapters::System {
   Iteration(Toolkit tools, Equation& equation, const Options& options);
   ~Iteration() override;
 
-  // `Kind` is the class of the constructor's equation, or a base of it.
-  template <class Kind>
-  Attempt solve(Kind& equation, const StateTolerance& tolerance);
+  Attempt solve(const StateTolerance& tolerance);
   // For the factors of an earlier step. It gives up after one update unless they converge fast.
   std::optional<Attempt> solve_if_fast();
   void reserve() { kinsol(); }
 
  private:
-  static constexpr double kInfinity = std::numeric_limits<double>::infinity();
-  // Frozen updates go on while every two of them shrink the error by this factor, and no one raises
-  // it by that.
-  static constexpr double kUsefulContraction = 0.3;
-  static constexpr double kDivergence = 4;
-
   double evaluate(N_Vector u, N_Vector f) override;
   double noise_level() const override;
   void solve_linear(N_Vector b, N_Vector x) override { equation_.solve_linear(b, x); }
@@ -52,8 +48,7 @@ class Iteration final : private kinsol_adapters::System {
   double error_of(Evaluation evaluation);
   // For use inside a catch block.
   void note_refusal(const Error& error);
-  template <class Kind>
-  Attempt converge(Kind& equation, double error);
+  Attempt converge(double error);
   Attempt go_on_with_kinsol(double first_error, double error, int updates);
   kinsol_adapters::KinsolIteration& kinsol();
 
@@ -66,41 +61,5 @@ class Iteration final : private kinsol_adapters::System {
   StateTolerance tolerance_;
   std::optional<Error> refusal_;
 };
-
-template <class Evaluation>
-double Iteration::error_of(Evaluation evaluation) {
-  try {
-    const Residual residual = evaluation();
-    if (residual.state == 0) return residual.invariants;
-    return std::max(residual.invariants, residual.state / tolerance_.aim);
-  } catch (const Error& error) {
-    note_refusal(error);
-    return kInfinity;
-  }
-}
-
-template <class Kind>
-Attempt Iteration::solve(Kind& equation, const StateTolerance& tolerance) {
-  tolerance_ = tolerance;
-  refusal_.reset();
-  return converge(equation, error_of([&] { return equation.start(unknowns_, residual_); }));
-}
-
-template <class Kind>
-Attempt Iteration::converge(Kind& equation, double error) {
-  const double first_error = error;
-  double previous = kInfinity;
-  int updates = 0;
-  while (error > 1 && error < kInfinity && updates < most_updates_) {
-    const double two_back = std::exchange(previous, error);
-    error = error_of([&] { return equation.update(unknowns_, residual_); });
-    ++updates;
-    if (error <= 1 || error > kUsefulContraction * two_back || error > kDivergence * previous)
-      break;
-  }
-  summary_.iterations += updates;
-  if (error <= 1 && most_updates_ > 0) return {{true, error, updates}};
-  return go_on_with_kinsol(first_error, error, updates);
-}
 
 }  // namespace arkproj

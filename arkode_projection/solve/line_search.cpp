@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "arkode_projection/error.hpp"
+#include "arkode_projection/solve/judge.hpp"
 
 namespace arkproj {
 namespace {
@@ -58,7 +59,7 @@ LineSearch::Sample LineSearch::sample(const Line& line, double fraction) {
   double error_left = 0;
   try {
     error_left = line.level.error(trial_);
-    if (error_left <= 1) return {fraction, 0, 0};
+    if (judge(error_left) == Grade::kGood) return {fraction, 0, 0};
   } catch (const Error& error) {
     if (!error.recoverable()) throw;
     return {fraction, kInfinity, kInfinity};
@@ -100,7 +101,7 @@ Move LineSearch::run(Iterate& z, const LevelSet& level, N_Vector mobility) {
   Sample found = sample(line, trusted > 0 ? std::min(1.0, trusted / length) : 1);
   if (helps(found.fraction, found.gap_left)) {
     found = advance(line, found);
-  } else if (line.error > kLoosestDefect) {
+  } else if (judge(line.error) == Grade::kRejected) {
     found = retreat(line, found);
   }
   if (!helps(found.fraction, found.gap_left)) return {};

@@ -1,8 +1,7 @@
 #include "arkode_projection/vectors/consensus.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <cstdint>
+#include <array>
 #include <cstring>
 
 #include "arkode_projection/failure.hpp"
@@ -14,18 +13,66 @@ constexpr std::array kRoleNames{
     "invariant", "gradient", "right-hand side", "direction", "increment",  "discrete gradient",
     "operator",  "Jacobian", "preconditioner",  "post-step", "post-stage", "rate"};
 constexpr int kRoles = static_cast<int>(kRoleNames.size());
-constexpr int kCodes = 5 * kRoles;  // one for each fault and role
 
-// Ten bits, so that the sums of squares in reduce() are exact for 90,000 ranks.
-unsigned mix(unsigned fingerprint, double value) {
-  std::uint64_t bits = 0;
-  value += 0.0;  // -0 and +0 are the same value
-  std::memcpy(&bits, &value, sizeof bits);
-  bits = (bits ^ (bits >> 32U)) + fingerprint;
-  return static_cast<unsigned>((bits * 0x9E3779B97F4A7C15U) >> 54U);
+// A failure travels as a code: its place in kFlags, and its source. The source is a role, a role
+// plus kRoles if that function threw, or the library.
+// Where ranks fail differently, the last of these stands for all. The first three are retried.
+constexpr std::array kFlags{ARKPROJ_CONV_FAIL,     ARKPROJ_CALLBACK_REFUSED, ARKPROJ_NOT_FINITE,
+                            ARKPROJ_CALLBACK_FAIL, ARKPROJ_NOT_CONSERVED,    ARKPROJ_OFF_TARGET,
+                            ARKPROJ_OUT_OF_SYNC,   ARKPROJ_UNSUPPORTED,      ARKPROJ_MEM_FAIL,
+                            ARKPROJ_ILL_INPUT};
+constexpr int kLibrary = 2 * kRoles;
+constexpr int kSources = kLibrary + 1;
+constexpr int kCodeBits = 9;
+static_assert(kFlags.size() * kSources < 1U << kCodeBits);
+
+// A fingerprint is compared in pieces, whose squares add up exactly on 90,000 ranks.
+constexpr int kPieceBits = 10;
+constexpr std::size_t kPieces = 3;
+constexpr int kFingerprintBits = kPieces * kPieceBits;
+
+// The count of ranks, and the sum of each piece and of its square.
+using Tally = std::array<double, 1 + 2 * kPieces>;
+
+Tally tally_of(double fingerprint) {
+  Tally tally{1};
+  auto bits = static_cast<unsigned>(fingerprint);
+  for (std::size_t k = 1; k <= kPieces; ++k, bits >>= kPieceBits) {
+    tally.at(k) = bits % (1U << kPieceBits);
+    tally.at(k + kPieces) = tally.at(k) * tally.at(k);
+  }
+  return tally;
+}
+
+// Zero variance means that every rank had the same.
+bool is_unanimous(const double* tally) {
+  for (std::size_t k = 1; k <= kPieces; ++k) {
+    if (tally[0] * tally[k + kPieces] != tally[k] * tally[k]) return false;
+  }
+  return true;
+}
+
+std::string describe(int flag, int source) {
+  if (source == kLibrary) return "the call failed on another rank, whose message names the cause";
+  const char* fault = source >= kRoles ? "threw an exception" : "gave NaN or infinity";
+  if (flag == ARKPROJ_CALLBACK_REFUSED) fault = "refused a state (it returned a positive value)";
+  if (flag == ARKPROJ_CALLBACK_FAIL && source < kRoles)
+    fault = "failed (it returned a negative value)";
+  return join("the ", kRoleNames.at(source % kRoles), " function ", fault);
 }
 
 }  // namespace
+
+double fingerprint(const double* values, std::size_t count) {
+  std::uint64_t hash = count;
+  for (std::size_t k = 0; k < count; ++k) {
+    const double value = values[k] + 0.0;  // -0 and +0 are the same value
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &value, sizeof bits);
+    hash = (hash ^ (hash >> 32U) ^ bits ^ (bits >> 32U)) * 0x9E3779B97F4A7C15U;
+  }
+  return static_cast<double>(hash >> (64U - kFingerprintBits));
+}
 
 Consensus::Consensus(VectorSpace& space)
     : space_(space),
@@ -33,32 +80,24 @@ Consensus::Consensus(VectorSpace& space)
       sums_are_local_(space.sums_are_local()),
       ballot_(distributed_ && !sums_are_local_ ? space.make() : Vector()) {}
 
-void Consensus::report(Role role, Fault fault, std::string detail) {
-  const int code = static_cast<int>(fault) * kRoles + static_cast<int>(role);
-  if (!distributed_) raise(code, detail);
+void Consensus::hold(const Error& error, int source) {
   // Later failures may only be the effect of this one's garbage.
-  if (held_code_ != 0) return;
-  held_code_ = code;
-  held_detail_ = std::move(detail);
+  if (held_) return;
+  const auto place = std::find(kFlags.begin(), kFlags.end() - 1, error.flag()) - kFlags.begin();
+  held_code_ = 1 + static_cast<int>(place) * kSources + source;
+  held_ = error;
+}
+
+void Consensus::hold_current_error() { hold(current_error(), kLibrary); }
+
+void Consensus::report(int flag, int source, const std::string& detail) {
+  if (!distributed_) fail(flag, describe(flag, source), detail);
+  hold({flag, describe(flag, source) + detail}, source);
 }
 
 void Consensus::report_exception(Role role) {
-  report(role, Fault::kThrew, ": " + describe_current_exception());
-}
-
-void Consensus::raise(int code, const std::string& detail) {
-  const char* name = kRoleNames.at(code % kRoles);
-  switch (static_cast<Fault>(code / kRoles)) {
-    case Fault::kRefused:
-      fail(ARKPROJ_CALLBACK_REFUSED, "the ", name,
-           " function refused a state (it returned a positive value)");
-    case Fault::kNotFinite:
-      fail(ARKPROJ_NOT_FINITE, "the ", name, " function gave NaN or infinity", detail);
-    case Fault::kThrew:
-      fail(ARKPROJ_CALLBACK_FAIL, "the ", name, " function threw an exception", detail);
-    default:
-      fail(ARKPROJ_CALLBACK_FAIL, "the ", name, " function failed (it returned a negative value)");
-  }
+  report(ARKPROJ_CALLBACK_FAIL, kRoles + static_cast<int>(role),
+         ": " + describe_current_exception());
 }
 
 void Consensus::check_finite(Role role, N_Vector output) {
@@ -67,12 +106,13 @@ void Consensus::check_finite(Role role, N_Vector output) {
 
 void Consensus::check_finite(Role role, double square) {
   unsettled_ = distributed_;
-  if (!std::isfinite(square)) report(role, Fault::kNotFinite, "");
+  if (!std::isfinite(square)) report(ARKPROJ_NOT_FINITE, static_cast<int>(role));
 }
 
 void Consensus::note_call(Role role, int status) {
   unsettled_ = distributed_;
-  if (status != 0) report(role, status < 0 ? Fault::kFatal : Fault::kRefused, "");
+  if (status == 0) return;
+  report(status < 0 ? ARKPROJ_CALLBACK_FAIL : ARKPROJ_CALLBACK_REFUSED, static_cast<int>(role));
 }
 
 void Consensus::enlist(double* sums, std::size_t count) {
@@ -84,60 +124,68 @@ void Consensus::inspect_values(Role role, int status, const double* values, int 
   note_call(role, status);
   for (int m = 0; m < count; ++m) {
     if (std::isfinite(values[m])) continue;
-    return report(role, Fault::kNotFinite,
+    return report(ARKPROJ_NOT_FINITE, static_cast<int>(role),
                   distributed_ ? "" : " for invariant " + std::to_string(m));
   }
-  if (!distributed_) return;
-  for (int m = 0; m < count; ++m) fingerprint_ = mix(fingerprint_, values[m]);
+  if (distributed_) values_ = fingerprint({values_, fingerprint(values, count)});
 }
 
-int Consensus::largest(int value) {
+int Consensus::largest(int value, int bits) {
+  if (!distributed_) return value;
   if (!sums_are_local_) {
     N_VConst(value, ballot_);
     return static_cast<int>(max_norm(ballot_));
   }
-  std::array<double, kCodes> votes{};
-  votes.at(value) = 1;
-  N_VDotProdMultiAllReduce(kCodes, space_.shape(), votes.data());
-  for (value = kCodes - 1; votes.at(value) == 0;) --value;
-  return value;
+  // Such a vector can only add up, so the ranks bid for one bit after another.
+  int found = 0;
+  for (int bit = 1 << (bits - 1); bit > 0; bit /= 2) {
+    double bids = value >= found + bit ? 1 : 0;
+    N_VDotProdMultiAllReduce(1, space_.shape(), &bids);
+    if (bids > 0) found += bit;
+  }
+  return found;
 }
 
-bool Consensus::any(bool condition) {
-  return distributed_ ? largest(condition ? 1 : 0) != 0 : condition;
+void Consensus::raise_worst() {
+  const int own = std::exchange(held_code_, 0);
+  const std::optional<Error> held = std::exchange(held_, std::nullopt);
+  const int worst = largest(own, kCodeBits);
+  if (worst == 0) return;
+  const int flag = kFlags.at((worst - 1) / kSources);
+  throw Error(flag, own == worst ? held->what() : describe(flag, (worst - 1) % kSources));
 }
 
 void Consensus::reduce() {
   unsettled_ = false;
-  const int code = std::exchange(held_code_, 0);
-  const double fingerprint = std::exchange(fingerprint_, 0);
-  if (!sums_are_local_) {
-    const int worst = largest(code);
-    if (worst != 0) raise(worst, worst == code ? held_detail_ : "");
-    return;
-  }
+  const Tally values = tally_of(std::exchange(values_, 0));
+  if (!sums_are_local_) return raise_worst();
 
-  enum { kFailures, kRanks, kSum, kSquares, kHeader };
-  buffer_.assign({code != 0 ? 1.0 : 0.0, 1.0, fingerprint, fingerprint * fingerprint});
+  buffer_.assign(1, held_ ? 1 : 0);
+  buffer_.insert(buffer_.end(), values.begin(), values.end());
   for (const auto& [sums, count] : shared_) buffer_.insert(buffer_.end(), sums, sums + count);
   N_VDotProdMultiAllReduce(static_cast<int>(buffer_.size()), space_.shape(), buffer_.data());
-  const double* next = buffer_.data() + kHeader;
+  const double* next = &buffer_[1] + values.size();
   for (const auto& [sums, count] : shared_) {
     std::copy_n(next, count, sums);
     next += count;
   }
   shared_.clear();
 
-  if (buffer_[kFailures] != 0) {
-    const int worst = largest(code);
-    raise(worst, worst == code ? held_detail_ : "");
-  }
-  // Zero variance means that every rank saw the same values.
-  if (buffer_[kRanks] * buffer_[kSquares] != buffer_[kSum] * buffer_[kSum]) {
-    fail(ARKPROJ_CALLBACK_FAIL,
-         "the invariant or rate function gave different values on different ranks; it must return "
-         "global values");
-  }
+  if (buffer_[0] != 0) raise_worst();
+  if (is_unanimous(&buffer_[1])) return;
+  fail(ARKPROJ_CALLBACK_FAIL,
+       "the invariant or rate function gave different values on different ranks; it must return "
+       "global values");
+}
+
+void Consensus::require_same(double arguments) {
+  Tally tally = tally_of(arguments);
+  share(tally.data(), tally.size());
+  agree();
+  const auto own = static_cast<int>(arguments);
+  require(
+      sums_are_local_ ? is_unanimous(tally.data()) : !any(largest(own, kFingerprintBits) != own),
+      "the ranks gave this call different arguments, or have different options");
 }
 
 }  // namespace arkproj

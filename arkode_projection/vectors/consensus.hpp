@@ -1,13 +1,15 @@
 #pragma once
 
-#include <array>
 #include <cmath>
 #include <cstddef>
-#include <exception>
+#include <cstdint>
+#include <initializer_list>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "arkode_projection/error.hpp"
 #include "arkode_projection/vectors/host_kernels.hpp"
 #include "arkode_projection/vectors/vector_space.hpp"
 
@@ -29,11 +31,17 @@ enum class Role {
   kRate
 };
 
-// Keeps every process on the same branch. It turns a callback's failure into an Error, and
+// A number that stands for all of these, to be compared among ranks.
+double fingerprint(const double* values, std::size_t count);
+inline double fingerprint(std::initializer_list<double> values) {
+  return fingerprint(values.begin(), values.size());
+}
+
+// The one way in which ranks agree. It turns a failure on any of them into an Error on all, and
 // completes partial sums, with one reduction for both.
 //
-// In one process a failure throws at once. Among several it is held until agree(), which throws it
-// on all of them; so nothing may branch on a callback's output before agree().
+// In one process a failure throws at once. Among several it is held until agree(); so nothing may
+// branch on a callback's output before agree().
 class Consensus {
  public:
   explicit Consensus(VectorSpace& space);
@@ -44,12 +52,23 @@ class Consensus {
     if (status != 0 || distributed_) note_call(role, status);
   }
   // For a function(t, y, values) that gives `count` numbers, which must be finite and global.
-  template <class Function, class Count>
-  void call_for_values(Role role, const Function& function, Count count, double t, N_Vector y,
+  template <class Function>
+  void call_for_values(Role role, const Function& function, int count, double t, N_Vector y,
                        double* values) {
     const int status = status_of(role, function, t, y, values);
     if (status != 0 || distributed_ || !std::isfinite(host::sum(values, count)))
-      inspect_values(role, status, values, static_cast<int>(count));
+      inspect_values(role, status, values, count);
+  }
+  // For an action that does not communicate.
+  template <class Action>
+  void attempt(Action action) {
+    if (!distributed_) return action();
+    unsettled_ = true;
+    try {
+      action();
+    } catch (...) {
+      hold_current_error();
+    }
   }
 
   // These fail like `role` if it gave a NaN or an infinity.
@@ -73,12 +92,18 @@ class Consensus {
     return partial;
   }
 
-  // Whether `condition` holds on any process.
-  bool any(bool condition);
+  // Opens a public call. It fails on all ranks unless all pass the checks with the same arguments.
+  template <class Checks>
+  void admit(std::initializer_list<double> arguments, Checks checks) {
+    attempt(checks);
+    if (distributed_) require_same(fingerprint(arguments));
+  }
+
+  // Over all ranks, for a value of so many bits.
+  int largest(int value, int bits);
+  bool any(bool condition) { return largest(condition ? 1 : 0, 1) != 0; }
 
  private:
-  enum class Fault { kNone, kRefused, kNotFinite, kFatal, kThrew };
-
   template <class Function, class... Args>
   int status_of(Role role, const Function& function, Args... args) {
     try {
@@ -89,22 +114,24 @@ class Consensus {
     }
   }
   [[gnu::cold]] void note_call(Role role, int status);
-  void report(Role role, Fault fault, std::string detail);
+  void report(int flag, int source, const std::string& detail = "");
   void report_exception(Role role);
+  void hold(const Error& error, int source);
+  void hold_current_error();
   [[gnu::cold]] void inspect_values(Role role, int status, const double* values, int count);
   [[gnu::cold]] void enlist(double* sums, std::size_t count);
   [[gnu::cold]] void reduce();
-  int largest(int value);
-  [[noreturn]] static void raise(int code, const std::string& detail);
+  void raise_worst();
+  void require_same(double arguments);
 
   VectorSpace& space_;
   bool distributed_;
   bool sums_are_local_;
   bool unsettled_ = false;
   Vector ballot_;  // carries a number to the other ranks, if nothing cheaper can
+  std::optional<Error> held_;
   int held_code_ = 0;
-  std::string held_detail_;
-  unsigned fingerprint_ = 0;
+  double values_ = 0;  // the fingerprint of all that must be global
   std::vector<std::pair<double*, std::size_t>> shared_;
   std::vector<double> buffer_;
 };

@@ -70,8 +70,7 @@ template <std::size_t Sums, class Body>
 }
 
 // Several running sums keep the adder busy.
-template <class Count>
-double sum(const double* terms, Count count) {
+inline double sum(const double* terms, std::size_t count) {
   const auto end = static_cast<Index>(count);
   if (end < 16) return std::accumulate(terms + 1, terms + end, terms[0]);
   std::array<Pair, 4> sums{};

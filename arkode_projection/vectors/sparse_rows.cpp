@@ -40,9 +40,13 @@ std::uint64_t hash(const sunindextype* numbers, sunindextype count, std::uint64_
 
 }  // namespace
 
-kinsol_adapters::Matrix SparseRows::duplicate(SUNMatrix model, const char* name) {
+void SparseRows::require_sparse(SUNMatrix model, const char* name) {
   require(model != nullptr && SUNMatGetID(model) == SUNMATRIX_SPARSE, name,
           " must be a sparse SUNMatrix");
+}
+
+kinsol_adapters::Matrix SparseRows::duplicate(SUNMatrix model, const char* name) {
+  require_sparse(model, name);
   kinsol_adapters::Matrix copy(SUNMatClone(model));
   // SUNMatCopy trusts the pattern, which has not been checked yet.
   const sunindextype capacity = SM_NNZ_S(model);

@@ -17,7 +17,8 @@ class SparseRows {
   SparseRows(SUNMatrix model, sunindextype rows, sunindextype columns, const char* name,
              bool in_place = false);
 
-  // A copy with the same pattern and values. Refuses a matrix that is not sparse.
+  static void require_sparse(SUNMatrix model, const char* name);
+  // A copy with the same pattern and values.
   static kinsol_adapters::Matrix duplicate(SUNMatrix model, const char* name);
 
   // The matrix for a callback to fill. Call read() afterwards.
@@ -30,6 +31,7 @@ class SparseRows {
   sunindextype entries() const { return row_starts_[rows_]; }
   const sunindextype* row_starts() const { return row_starts_; }
   const sunindextype* columns() const { return columns_; }
+  std::uint64_t fingerprint() const { return fingerprint_.value_or(0); }
   bool has_pattern_of(const SparseRows& other) const { return fingerprint_ == other.fingerprint_; }
   double* values() { return values_; }
   IndexedRows indexed() const { return {row_starts_, columns_}; }

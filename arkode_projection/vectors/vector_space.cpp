@@ -30,6 +30,20 @@ VectorSpace::VectorSpace(N_Vector model)
   pool_.emplace_back(N_VClone(model));
 }
 
+Vector VectorSpace::make() {
+  if (!stock_) return Vector(N_VClone(shape()));
+  if (stock_->empty()) fail(ARKPROJ_MEM_FAIL, "this rank has used up its work vectors");
+  Vector vector = std::move(stock_->back());
+  stock_->pop_back();
+  return vector;
+}
+
+void VectorSpace::stock(int count) {
+  std::vector<Vector> vectors(count);
+  for (Vector& vector : vectors) vector = make();
+  stock_ = std::move(vectors);
+}
+
 bool VectorSpace::can_serve(N_Vector y) const {
   return one_array_ && resembles(y) && is_host_vector(y) && y->sunctx == shape()->sunctx;
 }
@@ -41,7 +55,7 @@ void VectorSpace::measure(int count, const N_Vector* columns, N_Vector mobility,
   for (int k = 0; k < count; out += ++k) dots(columns[k], k + 1, columns, mobility, out);
 }
 
-VectorArray::VectorArray(const VectorSpace& space, int count) {
+VectorArray::VectorArray(VectorSpace& space, int count) {
   for (int k = 0; k < count; ++k) {
     handles_.push_back(owners_.emplace_back(space.make()));
     N_VConst(0, handles_.back());

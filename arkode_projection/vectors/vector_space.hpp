@@ -3,6 +3,7 @@
 #include <sundials/sundials_nvector.h>
 
 #include <memory>
+#include <optional>
 #include <type_traits>
 #include <vector>
 
@@ -47,7 +48,7 @@ class Borrowed {
 class VectorSpace {
  public:
   // The most vectors that any solve borrows at once.
-  static constexpr std::size_t kDeepestLoan = 3;
+  static constexpr std::size_t kDeepestLoan = 5;
 
   // Fused kernels for SUNDIALS's host vectors, and N_Vector operations for every other kind.
   static std::unique_ptr<VectorSpace> create(N_Vector model);
@@ -55,7 +56,9 @@ class VectorSpace {
 
   // For questions about the kind of vector. Its elements mean nothing.
   N_Vector shape() const { return pool_.front(); }
-  Vector make() const { return Vector(N_VClone(shape())); }
+  Vector make();
+  // Clones so many vectors now, and none ever after.
+  void stock(int count);
   // The pool grows the first time that more vectors are on loan at once.
   Borrowed borrow() {
     if (on_loan_ == pool_.size()) pool_.push_back(make());
@@ -110,6 +113,7 @@ class VectorSpace {
 
  private:
   std::vector<Vector> pool_;
+  std::optional<std::vector<Vector>> stock_;
   std::size_t on_loan_ = 0;
   sunindextype length_;
   bool distributed_;
@@ -121,7 +125,7 @@ class VectorSpace {
 class VectorArray {
  public:
   VectorArray() = default;
-  VectorArray(const VectorSpace& space, int count);
+  VectorArray(VectorSpace& space, int count);
 
   int size() const { return static_cast<int>(handles_.size()); }
   N_Vector* data() { return handles_.data(); }

@@ -1,6 +1,5 @@
-add_executable(ranks_test local_invariants_test.cpp ranks_test.cpp)
-target_link_libraries(ranks_test PRIVATE test_support SUNDIALS::nvecmpiplusx
-  SUNDIALS::nvecmpimanyvector)
+add_executable(ranks_test laws_test.cpp local_invariants_test.cpp ranks_test.cpp)
+target_link_libraries(ranks_test PRIVATE laws SUNDIALS::nvecmpiplusx SUNDIALS::nvecmpimanyvector)
 
 function(add_mpi_test name ranks)
   add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${ARGN})

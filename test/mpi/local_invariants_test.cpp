@@ -162,6 +162,31 @@ TEST(LocalInvariants, ABadOptionOnOneRankIsRefusedOnAll) {
   EXPECT_LT(run.step(10), 1e-15);
 }
 
+// Only one rank needs the deeper rungs, and their work vectors.
+TEST(LocalInvariants, NoRankClonesAVectorAlone) {
+  Circles circles(true);
+  Model model = circles.model();
+  // Nearly parallel rows, so that a solve from afar is damped.
+  const Context context;
+  const examples::Matrix pattern(SUNSparseMatrix(2, 2 * (own_rank() + 1), 4, CSR_MAT, context));
+  const auto values = [](double, N_Vector y, double* I) {
+    I[0] = std::pow(data(y)[0], 2) + std::pow(data(y)[1], 2);
+    I[1] = I[0] + 0.01 * data(y)[1];
+  };
+  const auto rows = [](double, N_Vector y, SUNMatrix G) {
+    for (int k = 0; k < 4; ++k) {
+      SM_INDEXPTRS_S(G)[k / 2 + 1] = k + 1;
+      SM_INDEXVALS_S(G)[k] = k % 2;
+      SM_DATA_S(G)[k] = 2 * data(y)[k % 2] + (k == 3 ? 0.01 : 0);
+    }
+  };
+  model.invariants = {2, values, arkproj::SparseFunction{rows, pattern}};
+  Simulation run(model, Fixed{0.1}, local(), circles.maker());
+  if (own_rank() == 0) data(run.y)[1] = 0.5;
+  run.projector.project(0, run.y);
+  EXPECT_LT(distance(circles.state(run.y), circles.solution(0)), 1e-11);
+}
+
 TEST(LocalInvariants, RestartsRatesAndGivenStatesWork) {
   Circles circles;
   circles.damping = 0.1;

@@ -104,12 +104,11 @@ TEST(Cvode, EveryStepThatItReturnsIsOnTheManifold) {
 }
 
 // The state is (q, v), with |q| = 1 and q.v = 0. Gravity makes the period almost exactly 2.
-Model cartesian_pendulum() {
-  return {[](double, N_Vector y, N_Vector f) {
-            constexpr double kGravity = 13.750371636040746;
+Model cartesian_pendulum(double gravity = 13.750371636040746) {
+  return {[=](double, N_Vector y, N_Vector f) {
             const double* s = data(y);
-            const double tension = s[2] * s[2] + s[3] * s[3] - kGravity * s[1];
-            const State slope{s[2], s[3], -s[0] * tension, -s[1] * tension - kGravity};
+            const double tension = s[2] * s[2] + s[3] * s[3] - gravity * s[1];
+            const State slope{s[2], s[3], -s[0] * tension, -s[1] * tension - gravity};
             std::copy(slope.begin(), slope.end(), data(f));
           },
           {2,
@@ -251,6 +250,70 @@ TEST(Cvode, ReInitIsHarmlessReportedOrFollowed) {
   EXPECT_EQ(restart(2), 0) << projector.last_message();
   EXPECT_NEAR(projector.targets()[0], 4, 4e-15);
   EXPECT_LT(distance(elements(run.y), on_circle(3, 2)), 1e-5);
+}
+
+// Both constraints are 0, and at these starts one has no scale either.
+Model pendulum_from(const State& start) {
+  Model model = cartesian_pendulum(9.81);
+  model.start = start;
+  model.invariants.values = [squares = model.invariants.values](double t, N_Vector y, double* I) {
+    squares(t, y, I);
+    I[0] -= 1;
+  };
+  return model;
+}
+
+TEST(Cvode, NoRestartIsInventedAtTheStart) {
+  for (const double tout : {3.0, 10.0}) {
+    for (int k = 0; k < 40; ++k) {
+      Cvode run(pendulum_from({0, -1, 3.3 + 0.1 * k, 0}), 1e-6);
+      CVodeSStolerances(run, 1e-6, 1e-9);
+      const arkproj::Projector projector = run.attach();
+      EXPECT_EQ(run.evolve(tout, CV_ONE_STEP), 0) << projector.last_message();
+    }
+  }
+}
+
+TEST(Cvode, ItMayGoBackToItsFirstState) {
+  Cvode run(pendulum_from({1, 0, 0, 0}), 1e-6);
+  const arkproj::Projector projector = run.attach();
+  long steps = 0;
+  for (int round = 1; round <= 10; ++round) {
+    ASSERT_EQ(run.evolve(0.7 * round), 0) << projector.last_message();
+    steps += run.count(CVodeGetNumSteps);
+    EXPECT_EQ(projector.summary().steps, steps);
+    CVodeReInit(run, 0, examples::serial_vector(run.model.start, run.context));
+  }
+}
+
+TEST(Cvode, TheLastMultipliersAreThoseOfTheReturnedStep) {
+  Cvode run(kepler({1, 2}), 1e-5);
+  const arkproj::Projector projector = run.attach();
+  for (int k = 0; k < 20; ++k) {
+    ASSERT_EQ(run.evolve(10, CV_ONE_STEP), 0);
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): it must not follow the next call
+    const State at_once = projector.last_multipliers();
+    projector.last_good_state(run.y);
+    EXPECT_EQ(at_once, projector.last_multipliers());
+  }
+}
+
+TEST(Cvode, ItsOwnSignConstraintsDoNotMoveAStepOffTheManifold) {
+  const auto total = [](N_Vector y) { return data(y)[0] + data(y)[1] + data(y)[2]; };
+  const Model decay{[](double, N_Vector y, N_Vector f) {
+                      const State slope{-50 * data(y)[0], 50 * data(y)[0] - data(y)[1], data(y)[1]};
+                      std::copy(slope.begin(), slope.end(), data(f));
+                    },
+                    {1, [&](double, N_Vector y, double* value) { *value = total(y); }},
+                    {1, 0, 0}};
+  Cvode run(decay, 1e-3);
+  CVodeSStolerances(run, 1e-3, 1e-4);
+  CVodeSetConstraints(run, examples::serial_vector({1, 1, 1}, run.context));
+  const arkproj::Projector projector = run.attach();
+  while (run.t < 20) {
+    ASSERT_EQ(run.evolve(1, CV_ONE_STEP), 0) << projector.last_message();
+    ASSERT_NEAR(total(run.y), 1, 1e-14);
+  }
 }
 
 TEST(Cvode, TheLibrarysResetAndAProjectedStartReinitialiseIt) {

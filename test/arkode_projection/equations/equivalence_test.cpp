@@ -132,9 +132,11 @@ TEST(Equivalence, TheStepSatisfiesThePapersExplicitTensor) {
     for (int i = 0; i < kSize; ++i) {
       double sum = 0;
       for (int j = 0; j < kSize; ++j) {
-        if (count == 1) sum += factors(std::array{i, j}, Eigen::all).determinant() * b(j, 0);
+        if (count == 1)
+          sum += factors(std::array{i, j}, Eigen::indexing::all).determinant() * b(j, 0);
         for (int k = 0; k < kSize && count == 2; ++k) {
-          sum += factors(std::array{i, j, k}, Eigen::all).determinant() * b(j, 0) * b(k, 1);
+          sum +=
+              factors(std::array{i, j, k}, Eigen::indexing::all).determinant() * b(j, 0) * b(k, 1);
         }
       }
       EXPECT_NEAR(z[i] - model.start[i], sum / (b.transpose() * a).determinant(), 1e-14) << seed;

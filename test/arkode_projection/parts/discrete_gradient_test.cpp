@@ -21,7 +21,8 @@ State discrete_gradient(const arkproj::Invariants& given, DiscreteGradient choic
   arkproj::InvariantSet invariants(given, *space, consensus, summary);
   const arkproj::Toolkit tools{*space, consensus, invariants, summary, context};
   arkproj::LevelSet level(tools, {});
-  level.set_goal(State(given.count, 0.0).data());
+  const State goal(given.count, 0.0);
+  level.aim(goal.data());
   const double scale = 3;
   level.fit(&scale, 1);
   const auto rule = arkproj::DiscreteGradientRule::create(tools, level, choice);

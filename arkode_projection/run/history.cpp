@@ -1,0 +1,76 @@
+#include "arkode_projection/run/history.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace arkproj {
+
+void Proposal::count_step(Summary& summary) const {
+  ++summary.steps;
+  summary.corrected_steps += outcome.corrected ? 1 : 0;
+  summary.degenerate_steps += outcome.degenerate ? 1 : 0;
+  if (outcome.rank >= 0) summary.rank = outcome.rank;
+  summary.max_defect = std::max(summary.max_defect, outcome.defect);
+  if (outcome.squared_correction > summary.max_correction * summary.max_correction)
+    summary.max_correction = std::sqrt(outcome.squared_correction);
+}
+
+History::History(Toolkit tools)
+    : tools_(tools),
+      last_(tools, tools.space.make()),
+      previous_(tools.space.make()),
+      multipliers_(tools.count(), 0.0),
+      memory_(tools.count()),
+      evidence_(tools.count()) {
+  targets_.reserve(tools.count());
+}
+
+// Within what ARKODE allows an interpolation.
+bool History::covers(double t) const {
+  const double fuzz = 50 * kEpsilon * (std::abs(time()) + std::abs(time() - previous_time_));
+  return t == time() || (stepped() && t >= std::min(previous_time_, time()) - fuzz &&
+                         t <= std::max(previous_time_, time()) + fuzz);
+}
+
+void History::commit(Change change, double t, Proposal& proposal, const Projection& projection) {
+  // The user may hold references to the targets and the multipliers, so those are copied.
+  if (!proposal.targets.empty()) targets_ = proposal.targets;
+  if (change == Change::kTargets) return;
+  previous_time_ = change == Change::kStep ? time() : t;
+  last_.advance_to(t, proposal.z, previous_);
+  projection.remember(memory_);
+  if (change == Change::kStep) {
+    const double* multipliers = proposal.z.multipliers().data();
+    for (double& kept : multipliers_) kept = *multipliers++;
+    std::swap(evidence_, proposal.evidence);
+    conservative_ = proposal.outcome.conservative;
+    return proposal.count_step(tools_.summary);
+  }
+  // The application may yet change what its callbacks read.
+  last_.forget_gradients();
+  tools_.summary.rank = proposal.outcome.rank;
+  evidence_.plan = {};
+  if (change == Change::kRestart) return;
+  std::fill(multipliers_.begin(), multipliers_.end(), 0.0);
+  evidence_.recent_error = 0;
+  evidence_.suspects.clear();
+  conservative_ = true;
+}
+
+// The other's stamps mean nothing here.
+void History::assign(const History& other) {
+  tools_.space.copy(other.state(), state());
+  last_.assign(other.last_);
+  last_.forget_gradients();
+  if (other.stepped()) tools_.space.copy(other.previous_, previous_);
+  previous_time_ = other.previous_time_;
+  targets_ = other.targets_;
+  multipliers_ = other.multipliers_;
+  conservative_ = other.conservative_;
+  memory_ = other.memory_;
+  memory_.matrix.stamp = 0;
+  evidence_ = other.evidence_;
+}
+
+}  // namespace arkproj

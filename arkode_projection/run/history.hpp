@@ -1,0 +1,67 @@
+#pragma once
+
+#include <vector>
+
+#include "arkode_projection/run/evidence.hpp"
+#include "arkode_projection/solve/projection.hpp"
+
+namespace arkproj {
+
+// A step or a start that is solved and judged, and waits for its commit.
+struct Proposal {
+  explicit Proposal(Toolkit tools) : z(tools, tools.space.make()), evidence(tools.count()) {
+    targets.reserve(tools.count());
+  }
+
+  void count_step(Summary& summary) const;
+
+  Iterate z;
+  std::vector<double> targets;  // empty if they stay
+  Evidence evidence;
+  Outcome outcome;
+};
+
+enum class Change {
+  kStep,
+  kTargets,  // nothing else
+  kRestart,  // the counters, the multipliers and the evidence outlast it
+  kFirstStart
+};
+
+// All that lasts from step to step. Only a commit changes it, so a failure loses nothing.
+class History {
+ public:
+  explicit History(Toolkit tools);
+
+  const Iterate& last() const { return last_; }
+  double time() const { return last_.time(); }
+  N_Vector state() const { return last_.state(); }
+  // Where the last step began. After a start, that is the last state too.
+  double previous_time() const { return previous_time_; }
+  N_Vector previous_state() const { return stepped() ? previous_ : state(); }
+  bool stepped() const { return !memory_.pace.first_step; }
+  // Whether t lies within the last step.
+  bool covers(double t) const;
+  const std::vector<double>& targets() const { return targets_; }
+  const std::vector<double>& multipliers() const { return multipliers_; }
+  bool conservative() const { return conservative_; }
+  const Memory& memory() const { return memory_; }
+  const Evidence& evidence() const { return evidence_; }
+
+  // It takes over the proposal's storage, and counts it in the summary.
+  void commit(Change change, double t, Proposal& proposal, const Projection& projection);
+  // Becomes a copy of another run's history.
+  void assign(const History& other);
+
+ private:
+  Toolkit tools_;
+  Iterate last_;
+  Vector previous_;
+  double previous_time_ = 0;
+  std::vector<double> targets_, multipliers_;
+  bool conservative_ = true;
+  Memory memory_;
+  Evidence evidence_;
+};
+
+}  // namespace arkproj

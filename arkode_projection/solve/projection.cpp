@@ -1,0 +1,381 @@
+#include "arkode_projection/solve/projection.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "arkode_projection/failure.hpp"
+#include "arkode_projection/solve/judge.hpp"
+
+namespace arkproj {
+namespace {
+
+constexpr int kManyIterations = 4;
+// A correction above this share of the way from the last state is not a step's error.
+constexpr double kLargestShareOfStep = 0.25;
+// Below this share of the state, the direction of a correction does not matter.
+constexpr double kSmallShareOfState = 1e-3;
+
+[[noreturn]] void fail_to_solve(const Attempt& attempt) {
+  if (attempt.refusal) throw Error(*attempt.refusal);
+  fail(ARKPROJ_CONV_FAIL, "the equations of the step did not converge in ", attempt.iterations,
+       " iterations");
+}
+
+}  // namespace
+
+Projection::Projection(Toolkit tools, const Options& options)
+    : tools_(tools),
+      traits_(options),
+      limits_corrections_(options.conservation_guard),
+      geometry_(tools, options),
+      signs_(tools.space, options),
+      corrector_(geometry_, options),
+      descent_(geometry_, signs_, options.max_iterations),
+      probe_(tools),
+      yardsticks_(tools.count()),
+      start_as_guess_(tools) {
+  for (auto* array : {&work_, &multipliers_}) array->reserve(tools.count());
+}
+
+void Projection::reserve() {
+  tools_.space.reserve(VectorSpace::kDeepestLoan);
+  linearization_.reserve();
+  corrector_.reserve();
+}
+
+const Report& Projection::step(const Step& step, const Memory& memory, Iterate& z) {
+  memory_ = &memory;
+  pace_ = memory.pace;
+  linearized_ = factored_ = false;
+  level_.set_noise(memory.noise);
+  if (std::exchange(pace_.first_step, false) && traits_.enforces) {
+    level_.aim(step.goal);
+    level_.fit(memory.sensitivities.data(), memory.squared_size);
+    if (probe_.advisable(step.y.state(), level_)) probe_.run(step.end(), step.y.state(), level_);
+  }
+  attempt(step, z);
+  return report_;
+}
+
+bool Projection::reconsider(const Step& step, Iterate& z) {
+  if (!linearized_ || !probe_.run(step.start(), step.x.state(), level_)) return false;
+  attempt(step, z);
+  return true;
+}
+
+void Projection::attempt(const Step& step, Iterate& z) {
+  report_ = {};
+  report_.level = &level_;
+  Outcome& outcome = report_.outcome;
+  try {
+    if (traits_.fixed_direction) {
+      climb(step, {step.y}, true, z);
+    } else {
+      climb_from_either_end(step, z);
+    }
+    if (outcome.corrected && step.origin.adaptive) measure_in_error_norm(step, z);
+    if (outcome.corrected && !step.origin.known) prefer_nearest(step, z);
+    if (step.origin.error_estimate != nullptr && traits_.enforces) project_error_estimate(step);
+    outcome.defect = level_.gap(z).defect;
+    // The flow keeps the rank, whereas the default metric hides the gradients of resting
+    // components.
+    const int least = geometry_.metric.follows_sizes() ? pace_.rank_at_start : 0;
+    if (factored_)
+      outcome.rank = least == tools_.count() ? least : std::max(least, linearization_.rank());
+  } catch (const Error& error) {
+    // A callback that failed may have left anything in them.
+    step.x.forget_gradients();
+    step.y.forget_gradients();
+    if (!error.recoverable()) throw;
+    report_.failure = error;
+  }
+}
+
+// For an equation in which z itself is unknown.
+[[gnu::noinline]] void Projection::climb_from_either_end(const Step& step, Iterate& z) {
+  VectorSpace& space = tools_.space;
+  N_Vector x = step.x.state();
+  N_Vector y = step.y.state();
+  space.add(1, y, -1, x, z.move(step.end()));
+  std::array sizes{space.dot(x, x), space.dot(y, y), space.dot(z.state(), z.state())};
+  tools_.consensus.share(sizes.data(), sizes.size());
+  tools_.consensus.agree();
+  for (double& size : sizes) size = std::sqrt(size);
+  const auto [start, end, move] = sizes;
+  start_as_guess_.view(step.end(), x);
+  const Guess at_y{step.y, start, end, std::min(move, start)};
+  const Guess at_x{start_as_guess_, start, start, std::min(start, move)};
+  pace_.steps_left_on_old_tolerances = 0;
+
+  if (!traits_.own_increment) {
+    if (!std::isfinite(end)) fail(ARKPROJ_NOT_FINITE, "the state holds NaN or infinity");
+    if (traits_.enforces) return climb(step, at_y, true, z);
+    level_.aim(step.goal);
+    report_.outcome.conservative = false;
+    return z.assign(step.y);
+  }
+  // y is then a mere guess, and on a stiff problem a wild one.
+  if (!std::isfinite(end)) return climb(step, at_x, false, z);
+  const bool plausible = move <= start || start == 0;
+  const bool watched = plausible && traits_.enforces && traits_.method != Method::kOperator;
+  try {
+    climb(step, plausible ? at_y : at_x, watched, z);
+  } catch (const Error& error) {
+    if (!error.recoverable()) throw;
+    try {
+      return climb(step, plausible ? at_x : at_y, false, z);
+    } catch (const Error& second) {
+      if (!second.recoverable()) throw;
+    }
+    throw;
+  }
+}
+
+// The ladder. If the guess is `watched`, it is the integrator's result, and goes into the report.
+void Projection::climb(const Step& step, const Guess& guess, bool watched, Iterate& z) {
+  Equation& equation = corrector_.equation();
+  level_.aim(step.goal);
+  begin_metric(step, guess.state);
+  report_.clean = traits_.fixed_direction && meets_last_tolerances(step);
+  if (report_.clean) return z.assign(step.y);
+
+  if (traits_.enforces) {
+    const bool measures = watched && step.wants_yardsticks;
+    const double error = geometry_.linearize(equation.anchor(step, guess.state), guess.state, [&] {
+      if (measures) yardsticks_.measure(geometry_, step, z.move(step.end()));
+      equation.begin(step, guess.state, z);
+    });
+    linearized_ = true;
+    pace_.steps_left_on_old_tolerances = Pace::kMostStepsOnOldTolerances;
+    if (watched) report_.error = error;
+    if (measures) report_.yardsticks = &yardsticks_;
+    const bool corrects_y = traits_.method == Method::kProjection && !traits_.own_increment;
+    if (corrects_y && judge(error, step.y, signs_) == Grade::kGood) return z.assign(step.y);
+    factored_ = true;
+  } else {
+    equation.begin(step, guess.state, z);
+  }
+
+  const Attempt attempt = corrector_.solve(step, guess, z, memory_->matrix, pace_.factor_reuse);
+  if (attempt.converged || traits_.fixed_direction) {
+    const Solution solution = equation.conclude();
+    report_.outcome.conservative = solution.conservative;
+    report_.outcome.squared_correction = solution.squared_correction;
+  }
+  const bool labours = traits_.fixed_direction
+                           ? attempt.iterations > kManyIterations && *report_.error < kSmallDefect
+                           : judge(attempt.error) == Grade::kRejected;
+  report_.laboured = labours && pace_.noise_probes.admits();
+
+  if (!attempt.converged ||
+      (traits_.enforces && judge(level_.error(z), z, signs_, kSolvedDefect) != Grade::kGood)) {
+    descend(step, guess, attempt, z);
+  }
+  report_.outcome.corrected = z.stamp() != step.y.stamp();
+}
+
+// An error estimate is projected in the step's metric, and is then least in the integrator's norm.
+void Projection::begin_metric(const Step& step, const Iterate& guess) {
+  Metric& metric = geometry_.metric;
+  if (!step.origin.tests_projected_error || !metric.follows_sizes())
+    return metric.begin(step.x.state(), guess, step.origin.error_weights);
+  const Borrowed allowances = tools_.space.borrow();
+  N_VInv(step.origin.error_weights, allowances);
+  metric.ration(step.x.state(), guess.state(), allowances);
+}
+
+// This saves the gradients while the state keeps its size.
+bool Projection::meets_last_tolerances(const Step& step) {
+  VectorSpace& space = tools_.space;
+  // The other directions need a reduction for their Jacobian, so they forgo this one.
+  if (space.distributed() && !corrector_.equation().follows_predictor_gradients()) return false;
+  // Among ranks this sum shares a reduction with the invariants. Elsewhere it can wait.
+  N_Vector y = step.y.state();
+  double square = space.sums_are_local() ? space.dot(y, y) : 0;
+  tools_.consensus.share(&square, 1);
+  const double error = level_.error_by(memory_->sensitivities.data(), step.y);
+  tools_.consensus.agree();
+  if (judge(error, step.y, signs_) != Grade::kGood || pace_.steps_left_on_old_tolerances-- <= 0)
+    return false;
+  if (!space.sums_are_local()) square = space.dot(y, y);
+  return square <= 2 * memory_->squared_size && 2 * square >= memory_->squared_size;
+}
+
+// Descent departs from the method. It may do so where the user has named no direction, where the
+// gradients define none, and where the method's result has a wrong sign.
+[[gnu::cold]] void Projection::descend(const Step& step, const Guess& guess, const Attempt& attempt,
+                                       Iterate& z) {
+  if (!attempt.converged && traits_.replaces_step) fail_to_solve(attempt);
+  const bool degenerate =
+      (tools_.count() > 1 || traits_.fixed_direction) && linearization_.degenerate();
+  const bool bounded = attempt.converged ? !signs_.admit(z.state()) : signs_.given();
+  report_.outcome.degenerate = degenerate;
+  if (!degenerate && !bounded && !traits_.default_direction) return repair_noise(guess, attempt, z);
+  const bool goes_on = traits_.replaces_step || (attempt.converged && !bounded);
+  try {
+    settle(step, goes_on ? z : step.y, z);
+  } catch (const Error& error) {
+    if (error.flag() == ARKPROJ_CONV_FAIL && attempt.refusal) fail_to_solve(attempt);
+    throw;
+  }
+}
+
+void Projection::settle(const Step& step, const Iterate& origin, Iterate& z) {
+  descent_.settle(origin, step.x.state(), z);
+  if (traits_.own_increment) return;
+  report_.outcome.squared_correction = squared_distance(tools_, z.state(), step.y.state());
+}
+
+void Projection::repair_noise(Guess guess, const Attempt& attempt, Iterate& z) {
+  // With a fixed direction every iterate meets the equation for z, converged or not.
+  if (attempt.refusal || !(attempt.converged || traits_.fixed_direction)) fail_to_solve(attempt);
+  std::optional<Error> unsolved;
+  if (!attempt.converged) unsolved = descent_.rejection(z);
+  const int worst = level_.worst(z);
+  const double defect = level_.defect(z, worst);
+  if (traits_.fixed_direction) guess.size = std::sqrt(level_.squared_size());
+  if (descent_.run(z, kLeash * corrector_.tolerance(guess).noise)) return;
+  if (unsolved) throw Error(*unsolved);
+  fail(ARKPROJ_CONV_FAIL, "the solved step misses invariant ", worst, " by ", defect,
+       uses_discrete_gradient(traits_.method) ? ": the discrete gradient does not meet its identity"
+                                              : "");
+}
+
+// A correction can be small in the metric and still ruin a component that the user cares about.
+// Where the metric is the library's own, z then moves to a point that the tolerances prefer.
+void Projection::measure_in_error_norm(const Step& step, Iterate& z) {
+  if (!limits_corrections_ || step.origin.error_weights == nullptr) return;
+  if (report_.outcome.squared_correction * pace_.squared_weight > 1) pace_.error_norms.hurry();
+  if (!pace_.error_norms.admits()) return;
+  pace_.squared_weight =
+      std::pow(max_norm(step.origin.error_weights), 2) / static_cast<double>(tools_.space.length());
+  ErrorNorm norm(geometry_, step);
+  report_.weighted_correction = norm.of_correction(z);
+  if (report_.weighted_correction > 1 && geometry_.metric.follows_sizes()) {
+    geometry_.metric.ration(step.x.state(), step.y.state(), norm.allowances());
+    settle(step, step.y, z);
+    report_.weighted_correction = norm.of_correction(z);
+  }
+  if (report_.weighted_correction > kLargestCorrection)
+    report_.weighted_defect = norm.of_defect(work_);
+}
+
+// From a state that no step has given, one direction can lead far from the nearest point.
+void Projection::prefer_nearest(const Step& step, Iterate& z) {
+  const double correction = report_.outcome.squared_correction;
+  if (!traits_.default_direction ||
+      correction <= std::pow(kSmallShareOfState, 2) * level_.squared_size() ||
+      (step.h != 0 && correction <= std::pow(kLargestShareOfStep, 2) *
+                                        squared_distance(tools_, step.y.state(), step.x.state()))) {
+    return;
+  }
+  begin_metric(step, step.y);
+  geometry_.metric.finish();
+  settle(step, step.y, z);
+}
+
+// Removes its part along the normals at y.
+void Projection::project_error_estimate(const Step& step) {
+  N_Vector estimate = step.origin.error_estimate;
+  geometry_.linearize(step.y, step.y, [] {});
+  linearization_.factor(level_.goal(), level_, Independence::kClear);
+  linearized_ = factored_ = true;
+  for (auto* array : {&work_, &multipliers_}) array->resize(tools_.count());
+  linearization_.gradients().transpose_times(estimate, work_.data());
+  tools_.consensus.share(work_.data(), work_.size());
+  tools_.consensus.agree();
+  for (double& part : work_) part = -part;
+  linearization_.solve(work_.data(), multipliers_.data());
+  linearization_.gradients().displace(estimate, multipliers_.data(), linearization_.mobility(),
+                                      estimate);
+}
+
+// A state of an earlier run may miss its targets by round-off that only that run knew of.
+const Outcome& Projection::start(const Iterate& y, const double* goal, OffTarget rule, Iterate& z) {
+  level_.set_noise({});
+  try {
+    admit(y, goal, rule, z);
+  } catch (const Error& error) {
+    if (error.flag() != ARKPROJ_OFF_TARGET || !probe_.run(y.time(), y.state(), level_)) throw;
+    admit(y, goal, rule, z);
+  }
+  return report_.outcome;
+}
+
+void Projection::admit(const Iterate& y, const double* goal, OffTarget rule, Iterate& z) {
+  pace_ = {};
+  report_ = {};
+  linearized_ = true;
+  factored_ = false;
+  level_.aim(goal);
+  geometry_.metric.flatten();
+  const double error = geometry_.linearize(y, geometry_.metric.mobility());
+  linearization_.factor(y.values().data(), level_, Independence::kClear);
+  report_.outcome.rank = pace_.rank_at_start = linearization_.rank();
+  z.assign(y);
+  if (rule == OffTarget::kIgnore || !traits_.enforces || judge(error, y, signs_) == Grade::kGood)
+    return;
+  if (rule == OffTarget::kRefuse) return require_near_goal(y);
+  geometry_.metric.begin(y.state(), y, nullptr);
+  geometry_.metric.finish();
+  try {
+    descent_.settle(y, y.state(), z);
+  } catch (const Error& cause) {
+    if (cause.flag() != ARKPROJ_CONV_FAIL) throw;
+    fail(ARKPROJ_OFF_TARGET, "no state near the start meets the targets, which may be ",
+         "incompatible (", cause.what(), ")");
+  }
+  report_.outcome.corrected = true;
+}
+
+void Projection::require_near_goal(const Iterate& y) {
+  if (!signs_.admit(y.state())) {
+    fail(ARKPROJ_OFF_TARGET,
+         "the start breaks the sign constraints; correct it, or ask for the start to be projected");
+  }
+  for (int m = 0; m < tools_.count(); ++m) {
+    const double defect = level_.defect(y, m);
+    if (judge(std::abs(defect) * level_.inverse(m)) != Grade::kRejected ||
+        std::abs(defect) <= kStartSlack * level_.scale(m)) {
+      continue;
+    }
+    fail(ARKPROJ_OFF_TARGET, "the start misses the target of invariant ", m, " by ", defect,
+         "; correct it, or ask for the start to be projected");
+  }
+}
+
+void Projection::remember(Memory& memory) const {
+  memory.pace = pace_;
+  if (!level_.noise().empty() || !memory.noise.empty()) memory.noise = level_.noise();
+  if (pace_.first_step) memory.matrix.entries.clear();
+  if (factored_ && traits_.fixed_direction) linearization_.keep(memory.matrix);
+  if (!linearized_) return;
+  for (int m = 0; m < tools_.count(); ++m)
+    memory.sensitivities[m] = linearization_.sensitivities()[m];
+  memory.squared_size = linearization_.squared_size();
+}
+
+void Projection::nearest(const Iterate& y, const double* goal, N_Vector neighbour,
+                         N_Vector error_weights, const Memory& memory, Iterate& z) {
+  level_.aim(goal);
+  level_.set_noise(memory.noise);
+  geometry_.metric.begin(neighbour, y, error_weights);
+  geometry_.metric.finish();
+  descent_.settle(y, neighbour, z);
+}
+
+bool Projection::has_values(const Iterate& y, const double* values, const Memory& memory,
+                            N_Vector sizes) {
+  work_.resize(tools_.count());
+  linearization_.gradients().sensitivities(sizes != nullptr ? sizes : y.state(), work_.data());
+  tools_.consensus.share(work_.data(), work_.size());
+  tools_.consensus.agree();
+  for (int m = 0; m < tools_.count(); ++m) work_[m] = std::max(work_[m], memory.sensitivities[m]);
+  level_.aim(values);
+  level_.set_noise(memory.noise);
+  return judge(level_.fit(work_.data(), 0, y).error) != Grade::kRejected;
+}
+
+}  // namespace arkproj

@@ -1,0 +1,3 @@
+#include "test/laws/sequence.hpp"
+
+TEST(Laws, HoldOnRandomSequencesOfCalls) { laws::check_sequences(laws::Ranks(), 300); }
