@@ -7,7 +7,6 @@ target_sources(arkode_projection PRIVATE
   binding/integrator.cpp
   binding/last_stage.cpp
   binding/legacy/hidden_start.cpp
-  binding/legacy/step_clock.cpp
   binding/rate_quadrature.cpp
   binding/restart_watch.cpp
   binding/rewinder.cpp
@@ -36,7 +35,6 @@ target_sources(arkode_projection PRIVATE
   invariants/blocks.cpp
   invariants/dense_linearization.cpp
   invariants/difference_gradient.cpp
-  invariants/gradient_matrix.cpp
   invariants/gradient_qr.cpp
   invariants/gram_inverse.cpp
   invariants/invariant_set.cpp

@@ -17,11 +17,8 @@ class DenseJacobian {
   void solve(N_Vector b, N_Vector x);
 
  private:
-  Vector shifted_;
-  Vector shifted_residual_;
-  Eigen::VectorXd point_;
-  Eigen::VectorXd residual_;
-  Eigen::VectorXd column_;
+  Vector shifted_, shifted_residual_;
+  Eigen::VectorXd point_, residual_, column_;
   Eigen::MatrixXd matrix_;
   Eigen::PartialPivLU<Eigen::MatrixXd> factors_;
 };

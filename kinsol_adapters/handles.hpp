@@ -42,4 +42,8 @@ using Matrix = Owned<SUNMatrix>;
 using LinearSolver = Owned<SUNLinearSolver>;
 using Context = Owned<SUNContext>;
 
+// A SUNContext that neither prints nor logs, for KINSOL alone. Its failures are ours to report, and
+// the application's context would pass them to handlers that print or abort.
+Context make_private_context();
+
 }  // namespace kinsol_adapters

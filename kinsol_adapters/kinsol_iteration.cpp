@@ -8,9 +8,6 @@
 #include <limits>
 #include <utility>
 
-#include "kinsol_adapters/private_context.hpp"
-#include "kinsol_adapters/versions.hpp"
-
 namespace kinsol_adapters {
 namespace {
 
@@ -24,6 +21,9 @@ constexpr double kFastContraction = 0.05;
 // Evaluations in a row that may fail to halve the error.
 constexpr int kPatienceAtNoise = 3;
 constexpr int kPatience = 30;
+// KINSOL 7.3 and 7.4 carry Anderson's history from one solve into the next.
+constexpr bool kAndersonKeepsHistory =
+    SUNDIALS_VERSION_MAJOR == 7 && (SUNDIALS_VERSION_MINOR == 3 || SUNDIALS_VERSION_MINOR == 4);
 
 }  // namespace
 
@@ -58,7 +58,10 @@ void KinsolIteration::create_kinsol() {
   kinsol_.reset(KINCreate(context_));
   void* kinsol = kinsol_.get();
   if (kinsol == nullptr) throw std::bad_alloc();
-  silence(kinsol);
+#if SUNDIALS_VERSION_MAJOR < 7
+  // It would print its failures without asking the context.
+  KINSetErrFile(kinsol, nullptr);
+#endif
   KINSetUserData(kinsol, this);
   const long depth = std::min<long>(settings_.anderson_depth, N_VGetLength(best_));
   // Out of reach, so that only judge() ends an iteration that is still moving.

@@ -5,7 +5,6 @@
 
 #include "kinsol_adapters/dense_jacobian.hpp"
 #include "kinsol_adapters/handles.hpp"
-#include "kinsol_adapters/settings.hpp"
 #include "kinsol_adapters/system.hpp"
 
 namespace kinsol_adapters {

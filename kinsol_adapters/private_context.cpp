@@ -1,10 +1,10 @@
-#include "kinsol_adapters/private_context.hpp"
-
 #include <sundials/sundials_config.h>
 
 #include <mutex>
 #include <string_view>
 #include <vector>
+
+#include "kinsol_adapters/handles.hpp"
 
 extern "C" char** environ;
 

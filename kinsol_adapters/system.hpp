@@ -2,7 +2,32 @@
 
 #include <sundials/sundials_nvector.h>
 
+#include <limits>
+
 namespace kinsol_adapters {
+
+enum class Strategy { kNewton, kAnderson };
+
+// Where Newton's method gets its Jacobian.
+enum class Linearization {
+  kSystem,  // System::solve_linear and System::refresh_jacobian
+  kDense,   // differences and LU; the unknowns must be a stacked vector of host arrays
+  kKrylov   // matrix-free GMRES
+};
+
+struct Settings {
+  Strategy strategy = Strategy::kNewton;
+  Linearization linearization = Linearization::kSystem;
+  int anderson_depth = 0;
+  int max_iterations = 0;
+};
+
+struct Result {
+  bool converged = false;
+  double error = std::numeric_limits<double>::infinity();
+  int iterations = 0;
+  int kinsol_calls = 0;
+};
 
 // A square system F(u) = 0 with an approximate Jacobian J. The system, not KINSOL, says when it is
 // solved. Its functions may throw; the exception reaches the caller without crossing KINSOL.

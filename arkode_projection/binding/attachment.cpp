@@ -74,8 +74,9 @@ void Attachment::require_in_step() {
   if (!watch_.in_step(*run_)) fail_out_of_step();
 }
 
-void Attachment::note_rewind() {
-  watch_.note_rewind();
+void Attachment::note_reset(bool new_start) {
+  watch_.note_reset(new_start);
+  stepped_in_call_ = false;
   adaptivity_count_ = integrator_.adaptivity_count();
   stage_error_.reset();
   quadrature_.restart();
@@ -84,13 +85,12 @@ void Attachment::note_rewind() {
 
 void Attachment::commit_start(Change change, double t) {
   run_->commit(change, t);
-  watch_.note_start();
-  note_rewind();
+  note_reset(true);
 }
 
 void Attachment::rewind() {
   rewinder_.rewind(position().time, position().state);
-  note_rewind();
+  note_reset(false);
 }
 
 void Attachment::reset(double t) {
@@ -120,17 +120,12 @@ bool Attachment::covers(double t) const {
   return watch_.placed() ? t == run_->history().time() : run_->history().covers(t);
 }
 
-void Attachment::interpolate(double t, N_Vector y) {
-  const int flag = integrator_.interpolate(t, y);
-  if (flag < 0) fail(flag, "ARKODE could not interpolate (flag ", flag, ")");
-}
-
 const double* Attachment::targets_at(double t) {
   const History& history = run_->history();
   if (run_->rates() == nullptr || t == history.time()) return nullptr;
   require(covers(t), "the targets move, and are known only within the last step, from ",
           history.previous_time(), " to ", history.time());
-  return quadrature_.targets_at(*run_, t, [&](double when, N_Vector y) { interpolate(when, y); });
+  return quadrature_.targets_at(*run_, t);
 }
 
 // ---- Around ARKODE's Evolve ----
@@ -147,7 +142,7 @@ int Attachment::take_steps(double tout, N_Vector yout, double& tret, int itask,
   // The application's right-hand side may throw through ARKODE.
   const ScopedValue scope(failure_, &failure);
   const ScopedValue stepped(stepped_in_call_, false);
-  const RestartWatch::Call call(watch_);
+  watch_.note_call();
   for (;;) {
     const long attempts = integrator_.attempt_count();
     const double admissible = rewinder_.admissible_tout(position().time, tout, itask);
@@ -156,7 +151,7 @@ int Attachment::take_steps(double tout, N_Vector yout, double& tret, int itask,
     if (failure) {
       const bool repeat = rewinder_.owes_stop_time();
       rewinder_.discard_step(position().time, position().state, failure->h, failure->settings);
-      note_rewind();
+      note_reset(false);
       if (!repeat) return flag;
       failure.reset();
     } else {
@@ -183,7 +178,7 @@ void Attachment::recover_from_evolve(int flag, long earlier_attempts) {
     cause = in_stage;
   }
   try {
-    watch_.look_after_failure(*run_, std::nullopt, false);
+    if (!stepped_in_call_) watch_.look_after_failure(*run_, std::nullopt, false);
   } catch (const Error&) {
     // The next step will report it. If the restart cannot even be read, it must stay as it is.
     if (!watch_.holds_restart()) return stage_error_.reset();
@@ -226,7 +221,7 @@ int Attachment::on_stage(double t, N_Vector y, void* user_data, HookKind kind) n
     if (kind == HookKind::kStage) show(Role::kPostStage, options_.post_stage, t, y);
     if (run_->rates() && integrator_.is_runge_kutta()) quadrature_.take_stage(*run_->rates(), t, y);
     if (!hooks_.final_stage() || !hooks_.final_stage()->arrives(kind)) return 0;
-    watch_.follow(*run_, t);
+    watch_.follow(*run_, t, stepped_in_call_);
     project(t, y, false);
   } catch (...) {
     stage_error_ = current_error();
@@ -244,7 +239,7 @@ int Attachment::on_step(double t, N_Vector y, void* user_data) noexcept {
   try {
     rewinder_.finish_step(run_->history().time(), t);
     require_same_length(y);
-    if (stage == nullptr || !stage->has_arrived()) watch_.follow(*run_, t);
+    if (stage == nullptr || !stage->has_arrived()) watch_.follow(*run_, t, stepped_in_call_);
     if (stage_error_) throw Error(*stage_error_);
     hooks_.begin_step();
     if (hooks_.forwards_stages() && mark_bypasses_last_stage(integrator_))
@@ -280,7 +275,10 @@ bool Attachment::was_projected_in_stage(N_Vector y, bool adaptive) {
 // Replaces y by the proposed state.
 void Attachment::project(double t, N_Vector y, bool adaptive) {
   Run& run = *run_;
-  const double h = watch_.step_size(run.history(), t);
+  // A stop time may have shortened a fixed step, or relaxation scaled it.
+  const double planned = integrator_.current_step();
+  const double start = run.history().time();
+  const double h = same_time(t, start + planned, planned) ? planned : t - start;
   if (run.rates()) quadrature_.finish(run, t, y);
   const Origin origin{true, adaptive};
   do {
@@ -347,7 +345,7 @@ void Attachment::project(double t, N_Vector y, bool adaptive) {
     if (resized) return -1;
     // This also makes ARKODE's tret the step's start.
     rewinder_.discard_step(start, state, t - start, settings);
-    note_rewind();
+    note_reset(false);
     return -1;
   }
   // A failing hook makes ARKODE print. A stop time ends its call quietly, and take_steps then

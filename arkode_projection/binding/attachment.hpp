@@ -53,8 +53,7 @@ class Attachment final : public Binding {
   bool holds(const Integrator& integrator);
   void require_hooks();
   // The last good state, or a restart that could not be followed.
-  RestartWatch::Position position() const { return watch_.position(run_->history()); }
-  void interpolate(double t, N_Vector y);
+  Position position() const { return watch_.position(run_->history()); }
 
   // Calls ARKODE's Evolve. After a failed step the integrator is back at position().
   int take_steps(double tout, N_Vector yout, double& tret, int itask,
@@ -81,7 +80,7 @@ class Attachment final : public Binding {
   bool has_our_hooks();
   void commit_start(Change change, double t);
   void rewind();
-  void note_rewind();
+  void note_reset(bool new_start);
 
   Integrator integrator_;
   SettingsReader& reader_;
@@ -103,5 +102,11 @@ class Attachment final : public Binding {
   // Last, so that it is given back before anything that the hooks use.
   HookSlot slot_;
 };
+
+// The calls that replace ARKODE's Evolve and GetDky. The first retries adaptive steps that cannot
+// be projected, and projects the output. If it throws, tret and yout are the attachment's position.
+int evolve(Attachment& attachment, Summary& summary, int max_retries, double tout, N_Vector yout,
+           double& tret, int itask);
+void dense_output(Attachment& attachment, double t, N_Vector y);
 
 }  // namespace arkproj

@@ -1,8 +1,7 @@
-#include "arkode_projection/binding/evolve.hpp"
-
+// Retries, and projected outputs.
 #include <cmath>
 
-#include "arkode_projection/failure.hpp"
+#include "arkode_projection/binding/attachment.hpp"
 
 namespace arkproj {
 namespace {
@@ -33,9 +32,9 @@ void note_projected_root(Attachment& attachment, double t, N_Vector y) {
   Workspace& workspace = attachment.run().workspace();
   const History& history = attachment.run().history();
   const Borrowed unprojected = workspace.whole().borrow();
-  attachment.interpolate(t, unprojected);
-  const double shift = workspace.squared_distance(y, unprojected);
-  const double step = workspace.squared_distance(history.state(), history.previous_state());
+  attachment.integrator().interpolate(t, unprojected);
+  const double shift = workspace.ranks().squared_distance(y, unprojected);
+  const double step = workspace.ranks().squared_distance(history.state(), history.previous_state());
   attachment.root_echo().note_root(t, history.time() - history.previous_time(),
                                    std::sqrt(shift / step));
 }
@@ -120,7 +119,7 @@ void dense_output(Attachment& attachment, double t, N_Vector y) {
             " to ", history.time());
   });
   if (t == history.time()) return N_VScale(1, history.state(), y);
-  attachment.interpolate(t, y);
+  attachment.integrator().interpolate(t, y);
   project_interpolated(attachment, t, y);
 }
 

@@ -20,6 +20,14 @@
 #include "arkode_projection/binding/legacy/stepper_calls.hpp"
 #endif
 
+// The value that one of those calls gives for a getter.
+#define GET(Type, call, name) \
+  [this] {                    \
+    Type value{};             \
+    call(Get##name, &value);  \
+    return value;             \
+  }()
+
 namespace arkproj {
 namespace {
 
@@ -68,15 +76,14 @@ int Integrator::evolve(double tout, N_Vector yout, double& tret, int itask) {
   return CALL(Evolve, tout, yout, &tret, itask);
 }
 
-int Integrator::interpolate(double t, N_Vector y) { return CALL(GetDky, t, 0, y); }
+void Integrator::interpolate(double t, N_Vector y) const {
+  require_success(CALL(GetDky, t, 0, y), "interpolate");
+}
 
 void Integrator::reset(double t, N_Vector y) {
   require_success(CALL(Reset, t, y), "reset");
-#if ARKPROJ_SUNDIALS_VERSION >= 707
   // Reset keeps the pointer that it is given, and the integrator may outlive y.
-  CALL(GetLastState, &y);
-  require_success(CALL(Reset, t, y), "reset");
-#endif
+  if (kTellsStepStart) require_success(CALL(Reset, t, step_start().state), "reset");
 }
 
 void Integrator::resize(N_Vector y, double hscale, double t, ARKVecResizeFn function, void* data) {
@@ -124,75 +131,39 @@ bool Integrator::has_warning_limit() const {
 
 void Integrator::set_warning_limit(int limit) { CALL(SetMaxHnilWarns, limit); }
 
-double Integrator::current_time() const {
-  double t = 0;
-  CALL(GetCurrentTime, &t);
-  return t;
-}
+double Integrator::current_time() const { return GET(double, CALL, CurrentTime); }
 
 double Integrator::current_step() const {
   if (kVersion < 701 && stepper_ == Stepper::kMriStep) return last_step();
-  double h = 0;
-  CALL_RK(GetCurrentStep, &h);
-  return h;
+  return GET(double, CALL_RK, CurrentStep);
 }
 
-double Integrator::last_step() const {
-  double h = 0;
-  CALL(GetLastStep, &h);
-  return h;
-}
+double Integrator::last_step() const { return GET(double, CALL, LastStep); }
 
-double Integrator::initial_step() const {
-  double h = 0;
-  CALL_RK(GetActualInitStep, &h);
-  return h;
-}
+double Integrator::initial_step() const { return GET(double, CALL_RK, ActualInitStep); }
 
-double Integrator::step_start() const {
-  double t = 0;
+Position Integrator::step_start() const {
 #if ARKPROJ_SUNDIALS_VERSION >= 707
-  CALL(GetLastTime, &t);
+  return {GET(double, CALL, LastTime), GET(N_Vector, CALL, LastState)};
+#else
+  return {};
 #endif
-  return t;
 }
 
-N_Vector Integrator::step_start_state() const {
-  N_Vector y = nullptr;
-#if ARKPROJ_SUNDIALS_VERSION >= 707
-  CALL(GetLastState, &y);
-#endif
-  return y;
-}
-
-long Integrator::step_count() const {
-  long steps = 0;
-  CALL(GetNumSteps, &steps);
-  return steps;
-}
+long Integrator::step_count() const { return GET(long, CALL, NumSteps); }
 
 long Integrator::attempt_count() const {
   // It then made one attempt a step.
   if (kVersion < 701 && stepper_ == Stepper::kMriStep) return step_count();
-  long attempts = 0;
-  CALL_RK(GetNumStepAttempts, &attempts);
-  return attempts;
+  return GET(long, CALL_RK, NumStepAttempts);
 }
 
 long Integrator::adaptivity_count() const {
-  if (!can_adapt(stepper_)) return 0;
-  long limited_by_accuracy = 0;
-  long limited_by_stability = 0;
-  CALL_RK(GetNumAccSteps, &limited_by_accuracy);
-  CALL_RK(GetNumExpSteps, &limited_by_stability);
-  return limited_by_accuracy + limited_by_stability;
+  return can_adapt(stepper_) ? GET(long, CALL_RK, NumAccSteps) + GET(long, CALL_RK, NumExpSteps)
+                             : 0;
 }
 
-void* Integrator::user_data() const {
-  void* data = nullptr;
-  CALL(GetUserData, &data);
-  return data;
-}
+void* Integrator::user_data() const { return GET(void*, CALL, UserData); }
 
 bool Integrator::error_weights(N_Vector weights) const {
   return (can_adapt(stepper_) || stepper_ == Stepper::kMriStep) &&

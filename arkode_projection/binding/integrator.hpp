@@ -29,6 +29,11 @@ enum class HookKind { kStep, kStage, kLastStage };
 
 enum class CouplingFamily { kGark, kMerk, kStageRestart };
 
+struct Position {
+  double time;
+  N_Vector state;
+};
+
 // One ARKODE integrator, whatever its stepper. It hides which functions a SUNDIALS version has,
 // and names the ways in which versions behave differently.
 class Integrator {
@@ -65,7 +70,7 @@ class Integrator {
   void set_hook(HookKind kind, const Hooks& hooks);
 
   int evolve(double tout, N_Vector yout, double& tret, int itask);
-  int interpolate(double t, N_Vector y);
+  void interpolate(double t, N_Vector y) const;
   void reset(double t, N_Vector y);
   void resize(N_Vector y, double hscale, double t, ARKVecResizeFn function, void* data);
   void set_stop_time(double t);
@@ -86,8 +91,7 @@ class Integrator {
   // Zero from SetFixedStep or SetInitStep until the next start. Needs 7.1 for MRIStep.
   double initial_step() const;
   // Where the step in progress began, or the next one will. From 7.7 on.
-  double step_start() const;
-  N_Vector step_start_state() const;
+  Position step_start() const;
   long step_count() const;
   long attempt_count() const;
   // Grows with every attempt of an adaptive run, and never with a fixed step.

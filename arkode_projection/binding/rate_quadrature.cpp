@@ -66,4 +66,16 @@ void RateQuadrature::finish(Run& run, double t, N_Vector y) {
   if (table_->b[last] != 0) rates.add(table_->b[last], t, y);
 }
 
+const double* RateQuadrature::targets_at(Run& run, double t) {
+  RateIntegral& rates = *run.rates();
+  const double end = run.history().time();
+  const Borrowed point = run.workspace().whole().borrow();
+  rates.clear();
+  for (const auto& [node, weight] : rates.nodes()) {
+    integrator_.interpolate(end + node * (t - end), point);
+    rates.add(weight, end + node * (t - end), point);
+  }
+  return rates.advance(run.history().targets(), t - end, targets_);
+}
+
 }  // namespace arkproj

@@ -17,19 +17,8 @@ class RateQuadrature {
   void take_stage(RateIntegral& rates, double t, N_Vector y);
   // For the step that has ended at y.
   void finish(Run& run, double t, N_Vector y);
-  // Within the last step, along interpolate(t, y). They last until the next call.
-  template <class Interpolate>
-  const double* targets_at(Run& run, double t, Interpolate interpolate) {
-    RateIntegral& rates = *run.rates();
-    const double end = run.history().time();
-    const Borrowed point = run.workspace().whole().borrow();
-    rates.clear();
-    for (const auto& [node, weight] : rates.nodes()) {
-      interpolate(end + node * (t - end), point);
-      rates.add(weight, end + node * (t - end), point);
-    }
-    return rates.advance(run.history().targets(), t - end, targets_);
-  }
+  // Within the last step, along the interpolant. They last until the next call.
+  const double* targets_at(Run& run, double t);
   void restart();
 
  private:

@@ -14,27 +14,29 @@ bool RestartWatch::reads_settings_first(Run& run) {
   return space.distributed() || space.length() > kLongState;
 }
 
-bool RestartWatch::is_due(Run& run) {
-  if (Integrator::kTellsStepStart) return true;
+// A step of another size than planned has met a stop time, was relaxed, or began elsewhere.
+bool RestartWatch::is_due(Run& run, double t) {
+  const double planned = integrator_.current_step();
   looks_.after_a_jump.skip();
   return looks_.routine.admits() || options_.follow_restarts || suspicious_ ||
          reads_settings_first(run) || integrator_.step_count() != steps_ ||
-         call_time_.value_or(run.history().time()) != run.history().time();
+         !same_time(t, run.history().time() + planned, planned);
 }
 
-bool RestartWatch::is_worth_a_look(Run& run) {
+bool RestartWatch::weigh_jump(Run& run, double t) {
   const double surprise = run.proposal().evidence.surprise;
-  return surprise > Monitor::kSurprise ||
-         (surprise > Monitor::kJump && looks_.after_a_jump.due() && looks_.after_a_jump.admits());
+  if (surprise > Monitor::kSurprise) return look(run, t, true);
+  Schedule& looks = looks_.after_a_jump;
+  return surprise > Monitor::kJump && looks.due() && looks.admits() && look(run, t, false);
 }
 
-bool RestartWatch::look(Run& run, std::optional<double> t) {
+bool RestartWatch::look(Run& run, std::optional<double> t, bool explains) {
   const History& history = run.history();
   looked_ = true;
   suspicious_ = false;
   refused_time_.reset();
   if constexpr (Integrator::kTellsStepStart) {
-    const Position start{integrator_.step_start(), integrator_.step_start_state()};
+    const Position start = integrator_.step_start();
     const bool compares = !reads_settings_first(run);
     if (compares && start.time == history.time() && integrator_.step_count() == steps_ &&
         run.workspace().are_equal(start.state, history.state())) {
@@ -46,22 +48,20 @@ bool RestartWatch::look(Run& run, std::optional<double> t) {
   }
 
   const IntegratorSettings settings = reader_.read(integrator_);
-  if (!legacy::can_see_start(settings)) {
-    if (options_.follow_restarts) {
-      fail(ARKPROJ_UNSUPPORTED,
-           "before SUNDIALS 7.7, restarts can be followed only with an interpolant, and this "
-           "integrator has ARK_INTERP_NONE");
-    }
-    if (settings.restarting && !placed_) fail_out_of_step();
-    return false;
+  const double time =
+      t ? legacy::start_time(integrator_, settings, *t, history.time(), call_time_) : call_time_;
+  const bool visible = legacy::can_see_start(settings);
+  if (!visible && options_.follow_restarts) {
+    fail(ARKPROJ_UNSUPPORTED,
+         "before SUNDIALS 7.7, restarts can be followed only with an interpolant, and this "
+         "integrator has ARK_INTERP_NONE");
   }
   if (!settings.restarting) return false;
+  if (!visible && (placed_ || !explains) && time == history.time()) return false;
+  if (!visible) fail_out_of_step();
   const Borrowed state = run.workspace().whole().borrow();
-  const int flag = legacy::read_start(integrator_, settings, state);
-  if (flag < 0) fail(flag, "ARKODE could not interpolate (flag ", flag, ")");
-  adopt(run, {t ? legacy::start_time(integrator_, settings, *t, history.time(), call_time_)
-                : call_time_.value_or(history.time()),
-              state});
+  legacy::read_start(integrator_, settings, state);
+  adopt(run, {time, state});
   return true;
 }
 
@@ -82,25 +82,9 @@ void RestartWatch::adopt(Run& run, Position start) {
     fail(error.flag(), "at the state that the integrator was reset to, ", error.what());
   }
   steps_ = integrator_.step_count();
-  clock_.restart();
 }
 
-void RestartWatch::look_after_failure(Run& run, std::optional<double> t, bool off_manifold) {
-  if (looked_ || unattended_) return;
-  // A start that cannot be seen is blamed only for what it would explain.
-  if (off_manifold || Integrator::kTellsStepStart ||
-      legacy::can_see_start(reader_.read(integrator_)))
-    look(run, t);
-}
-
-double RestartWatch::step_size(const History& history, double t) {
-  if (!Integrator::kTellsStepStart) return clock_.step_size(history.time(), t, unattended_);
-  // A stop time may have shortened a fixed step, or relaxation scaled it.
-  const double planned = integrator_.current_step();
-  return same_time(t, history.time() + planned, planned) ? planned : t - integrator_.step_start();
-}
-
-RestartWatch::Position RestartWatch::position(const History& history) const {
+Position RestartWatch::position(const History& history) const {
   if (refused_time_) return {*refused_time_, refused_state_};
   return {history.time(), history.state()};
 }
@@ -112,32 +96,21 @@ bool RestartWatch::in_step(Run& run) {
     return false;
   }
   if (Integrator::kTellsStepStart && !reads_settings_first(run))
-    return run.workspace().are_equal(integrator_.step_start_state(), history.state());
+    return run.workspace().are_equal(integrator_.step_start().state, history.state());
   return placed_ || !reader_.read(integrator_).restarting;
 }
 
-void RestartWatch::note_rewind() {
+void RestartWatch::note_call() {
+  looked_ = false;
+  if (!Integrator::kTellsStepStart) call_time_ = integrator_.current_time();
+}
+
+void RestartWatch::note_reset(bool new_start) {
+  if (new_start) refused_time_.reset();
   steps_ = integrator_.step_count();
   placed_ = true;
   suspicious_ = suspicious_ || refused_time_;
-  looked_ = unattended_ = false;
-  clock_.restart();
-}
-
-void RestartWatch::note_start() {
-  refused_time_.reset();
-  note_rewind();
-}
-
-RestartWatch::Call::Call(RestartWatch& watch) : watch_(watch) {
-  watch.within_call_ = true;
-  watch.looked_ = false;
-  if (!Integrator::kTellsStepStart) watch.call_time_ = watch.integrator_.current_time();
-}
-
-RestartWatch::Call::~Call() {
-  watch_.within_call_ = watch_.unattended_ = false;
-  watch_.call_time_.reset();
+  looked_ = false;
 }
 
 }  // namespace arkproj

@@ -1,7 +1,6 @@
 // The increment alone:
 //
 //   z = x + h increment(x, z)
-#include "arkode_projection/equations/methods.hpp"
 #include "arkode_projection/equations/state_equation.hpp"
 
 namespace arkproj {

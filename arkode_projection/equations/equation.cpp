@@ -1,7 +1,6 @@
 #include "arkode_projection/equations/equation.hpp"
 
 #include "arkode_projection/equations/linear_projection.hpp"
-#include "arkode_projection/equations/methods.hpp"
 
 namespace arkproj {
 

@@ -8,10 +8,9 @@
 #include <cmath>
 #include <limits>
 
-#include "arkode_projection/equations/methods.hpp"
+#include "arkode_projection/equations/equation.hpp"
 #include "arkode_projection/parts/direction_field.hpp"
 #include "arkode_projection/parts/method_traits.hpp"
-#include "arkode_projection/vectors/small_kernels.hpp"
 
 namespace arkproj {
 namespace {

@@ -5,7 +5,6 @@
 // a, p and q are any three approximations of the gradient.
 #include <array>
 
-#include "arkode_projection/equations/methods.hpp"
 #include "arkode_projection/equations/state_equation.hpp"
 #include "arkode_projection/parts/direction_field.hpp"
 

@@ -4,7 +4,6 @@
 //
 // Contracting the tensor gives Cramer's rule for that same lambda.
 #include "arkode_projection/equations/linear_projection.hpp"
-#include "arkode_projection/equations/methods.hpp"
 
 namespace arkproj {
 namespace {

@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "arkode_projection/equations/methods.hpp"
 #include "arkode_projection/equations/state_equation.hpp"
 
 namespace arkproj {

@@ -16,7 +16,8 @@ StateEquation::StateEquation(Geometry& geometry, const Options& options)
       metric(geometry.metric),
       increment_(IncrementRule::create(tools, options)),
       discrete_(uses_discrete_gradient(options.method)
-                    ? DiscreteGradientRule::create(tools, level, options.discrete_gradient)
+                    ? DiscreteGradientRule::create(tools, level, options.discrete_gradient,
+                                                   geometry.avf_rule)
                     : nullptr),
       traits_(options),
       stages_(increment_->stage_count()),
@@ -62,8 +63,8 @@ Residual StateEquation::start(N_Vector u, N_Vector f) {
 
 Residual StateEquation::evaluate(N_Vector u, N_Vector f) {
   const Unknowns unknowns = parts_of(u);
-  const double square = tools.space.copy_and_square(unknowns.z, z_->move(step_->end()));
-  if (!std::isfinite(tools.consensus.total(square)))
+  tools.space.copy(unknowns.z, z_->move(step_->end()));
+  if (!std::isfinite(tools.consensus.total(tools.space.dot(unknowns.z, unknowns.z))))
     return {std::numeric_limits<double>::infinity()};
   return measure(unknowns, parts_of(f));
 }
@@ -101,7 +102,7 @@ Solution StateEquation::conclude() {
   const bool conservative = finish(*step_, *z_);
   if (advanced_ == nullptr) return {conservative, 0};
   return {conservative,
-          squared_distance(tools, z_->state(), advanced_) / std::pow(share_after_, 2)};
+          tools.consensus.squared_distance(z_->state(), advanced_) / std::pow(share_after_, 2)};
 }
 
 }  // namespace arkproj

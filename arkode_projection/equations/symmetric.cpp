@@ -2,7 +2,6 @@
 //
 //   s = x + W^-1 G(x) mu,    w = s + h increment(s, w),    z = w + W^-1 G(z) mu,    I(z) = target
 #include "arkode_projection/equations/constrained_equation.hpp"
-#include "arkode_projection/equations/methods.hpp"
 
 namespace arkproj {
 namespace {

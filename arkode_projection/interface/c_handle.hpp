@@ -3,7 +3,6 @@
 
 #include <cstring>
 #include <optional>
-#include <string>
 
 #include "arkode_projection/arkode_projection.h"
 #include "arkode_projection/arkode_projection.hpp"
@@ -18,10 +17,6 @@ struct ARKProjMem {
   SUNContext context = nullptr;
   std::optional<arkproj::Projector> projector;
   void* const* user_data = nullptr;  // in the projector
-  // The last failed C call's message, and the Projector's at that time. If the Projector's has
-  // changed since, a step has failed under the application's own Evolve call.
-  std::string message;
-  std::string projector_message;
 };
 
 namespace arkproj::c {
@@ -61,27 +56,11 @@ To convert(const From& value) {
   return static_cast<To>(number);
 }
 
-// A C callback as a C++ one, which appends user_data(). A null one gives an empty Callback.
-template <class Result, class Function, class UserData>
-Result bind(Function* function, UserData user_data) {
+// A C callback as a C++ one, which appends the user_data. A null one gives an empty Callback.
+template <class Result, class Function>
+Result bind(ARKProj proj, Function* function) {
   if (function == nullptr) return nullptr;
-  return [=](auto... args) -> int { return function(args..., user_data()); };
-}
-
-inline auto integrator_data(ARKProj proj) {
-  return [proj] { return *proj->user_data; };
-}
-
-template <class UserData>
-Invariants bind_invariants(const ARKProjMem& proj, UserData user_data) {
-  Invariants invariants(proj.count, bind<InvariantFn>(proj.invariants, user_data));
-  if (proj.sparse_gradients != nullptr) {
-    invariants.sparse_gradients = {bind<MatrixFn>(proj.sparse_gradients, user_data),
-                                   proj.sparse_model};
-  } else {
-    invariants.gradients = bind<GradientFn>(proj.gradients, user_data);
-  }
-  return invariants;
+  return [=](auto... args) -> int { return function(args..., *proj->user_data); };
 }
 
 }  // namespace arkproj::c

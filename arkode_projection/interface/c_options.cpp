@@ -1,5 +1,6 @@
 // The C functions that set options.
 #include <tuple>
+#include <type_traits>
 
 #include "arkode_projection/interface/c_handle.hpp"
 #include "arkode_projection/interface/projector_state.hpp"
@@ -7,6 +8,7 @@
 using arkproj::Options;
 using arkproj::Projector;
 using arkproj::require;
+using arkproj::c::bind;
 using arkproj::c::convert;
 
 namespace {
@@ -20,9 +22,19 @@ int change(ARKProj proj, Edit edit) {
   });
 }
 
-template <class Result, class Function>
-Result bound(ARKProj proj, Function* function) {
-  return arkproj::c::bind<Result>(function, arkproj::c::integrator_data(proj));
+// Gives one member of the options a C value, as the type that it takes in C++.
+template <class As = void, class Member, class Value>
+int set(ARKProj proj, Member Options::*member, const Value& value) {
+  using Type = std::conditional_t<std::is_void_v<As>, Member, As>;
+  return change(proj, [&](Options& options) {
+    if constexpr (std::is_enum_v<Type>) {
+      options.*member = convert<Type>(value);
+    } else if constexpr (std::is_class_v<Type>) {
+      options.*member = bind<Type>(proj, value);
+    } else {
+      options.*member = value;
+    }
+  });
 }
 
 std::vector<double> per_invariant(ARKProj proj, const double* values) {
@@ -37,6 +49,29 @@ arkproj::DirectionChoice& denominator(ARKProj proj, Options& options, int factor
 }
 
 }  // namespace
+
+#define DEFINE_SETTER(name, Type, member) \
+  int name(ARKProj proj, Type value) { return set(proj, &Options::member, value); }
+
+DEFINE_SETTER(ARKProjSetMethod, ARKProjMethod, method)
+DEFINE_SETTER(ARKProjSetOperatorFn, ARKProjOperatorFn, apply_operator)
+DEFINE_SETTER(ARKProjSetRhsFn, ARKRhsFn, rhs)
+DEFINE_SETTER(ARKProjSetRateFn, ARKProjRateFn, rates)
+DEFINE_SETTER(ARKProjSetLocalInvariants, sunbooleantype, local_invariants)
+DEFINE_SETTER(ARKProjSetProjectStart, sunbooleantype, project_start)
+DEFINE_SETTER(ARKProjSetWeights, N_Vector, weights)
+DEFINE_SETTER(ARKProjSetUseErrorWeights, sunbooleantype, use_error_weights)
+DEFINE_SETTER(ARKProjSetFixedComponents, N_Vector, fixed_components)
+DEFINE_SETTER(ARKProjSetConstraints, N_Vector, constraints)
+DEFINE_SETTER(ARKProjSetSolver, ARKProjSolver, solver)
+DEFINE_SETTER(ARKProjSetAndersonDepth, int, anderson_depth)
+DEFINE_SETTER(ARKProjSetMaxIterations, int, max_iterations)
+DEFINE_SETTER(ARKProjSetMaxRetries, int, max_retries)
+DEFINE_SETTER(ARKProjSetConservationGuard, sunbooleantype, conservation_guard)
+DEFINE_SETTER(ARKProjSetFollowRestarts, sunbooleantype, follow_restarts)
+DEFINE_SETTER(ARKProjSetKeepInterpolant, sunbooleantype, keep_interpolant)
+DEFINE_SETTER(ARKProjSetPostStepFn, ARKPostProcessFn, post_step)
+DEFINE_SETTER(ARKProjSetPostStageFn, ARKPostProcessFn, post_stage)
 
 int ARKProjSetSparseGradientFn(ARKProj proj, ARKProjMatrixFn gradients, SUNMatrix model) {
   return arkproj::c::guarded(proj, [&](Projector& projector) {
@@ -57,19 +92,14 @@ int ARKProjSetSparseGradientFn(ARKProj proj, ARKProjMatrixFn gradients, SUNMatri
   });
 }
 
-int ARKProjSetMethod(ARKProj proj, ARKProjMethod method) {
-  return change(proj, [&](Options& options) { options.method = convert<arkproj::Method>(method); });
-}
-
 int ARKProjSetDirection(ARKProj proj, ARKProjDirection direction) {
-  return change(
-      proj, [&](Options& options) { options.direction = convert<arkproj::Direction>(direction); });
+  return set<arkproj::Direction>(proj, &Options::direction, direction);
 }
 
 int ARKProjSetDirectionFn(ARKProj proj, ARKProjDirectionFn direction, sunbooleantype uses_z) {
   return change(proj, [&](Options& options) {
     options.direction =
-        arkproj::UserDirection{bound<arkproj::DirectionFn>(proj, direction), uses_z != 0};
+        arkproj::UserDirection{bind<arkproj::DirectionFn>(proj, direction), uses_z != 0};
   });
 }
 
@@ -82,59 +112,29 @@ int ARKProjSetDenominator(ARKProj proj, int factor, ARKProjDirection direction) 
 int ARKProjSetDenominatorFn(ARKProj proj, int factor, ARKProjDirectionFn direction) {
   return change(proj, [&](Options& options) {
     denominator(proj, options, factor) =
-        arkproj::UserDirection{bound<arkproj::DirectionFn>(proj, direction)};
+        arkproj::UserDirection{bind<arkproj::DirectionFn>(proj, direction)};
   });
 }
 
 int ARKProjSetIncrement(ARKProj proj, ARKProjIncrement increment) {
-  return change(
-      proj, [&](Options& options) { options.increment = convert<arkproj::Increment>(increment); });
+  return set<arkproj::Increment>(proj, &Options::increment, increment);
 }
 
 int ARKProjSetIncrementFn(ARKProj proj, ARKProjIncrementFn increment) {
-  return change(proj, [&](Options& options) {
-    options.increment = bound<arkproj::IncrementFn>(proj, increment);
-  });
+  return set<arkproj::IncrementFn>(proj, &Options::increment, increment);
 }
 
 int ARKProjSetDiscreteGradient(ARKProj proj, ARKProjDiscreteGradient gradient) {
-  return change(proj, [&](Options& options) {
-    options.discrete_gradient = convert<arkproj::DiscreteGradient>(gradient);
-  });
+  return set<arkproj::DiscreteGradient>(proj, &Options::discrete_gradient, gradient);
 }
 
 int ARKProjSetDiscreteGradientFn(ARKProj proj, ARKProjDiscreteGradientFn gradient) {
-  return change(proj, [&](Options& options) {
-    options.discrete_gradient = bound<arkproj::DiscreteGradientFn>(proj, gradient);
-  });
-}
-
-int ARKProjSetOperatorFn(ARKProj proj, ARKProjOperatorFn apply) {
-  return change(proj, [&](Options& options) {
-    options.apply_operator = bound<arkproj::OperatorFn>(proj, apply);
-  });
-}
-
-int ARKProjSetRhsFn(ARKProj proj, ARKRhsFn rhs) {
-  return change(proj, [&](Options& options) { options.rhs = bound<arkproj::RhsFn>(proj, rhs); });
+  return set<arkproj::DiscreteGradientFn>(proj, &Options::discrete_gradient, gradient);
 }
 
 int ARKProjSetTargets(ARKProj proj, const sunrealtype* targets) {
   return arkproj::c::guarded(
       proj, [&](Projector& projector) { projector.set_targets(per_invariant(proj, targets)); });
-}
-
-int ARKProjSetRateFn(ARKProj proj, ARKProjRateFn rates) {
-  return change(proj,
-                [&](Options& options) { options.rates = bound<arkproj::RateFn>(proj, rates); });
-}
-
-int ARKProjSetLocalInvariants(ARKProj proj, sunbooleantype on) {
-  return change(proj, [&](Options& options) { options.local_invariants = on != 0; });
-}
-
-int ARKProjSetProjectStart(ARKProj proj, sunbooleantype on) {
-  return change(proj, [&](Options& options) { options.project_start = on != 0; });
 }
 
 int ARKProjSetTolerances(ARKProj proj, sunrealtype relative, const sunrealtype* absolute) {
@@ -144,71 +144,15 @@ int ARKProjSetTolerances(ARKProj proj, sunrealtype relative, const sunrealtype* 
   });
 }
 
-int ARKProjSetWeights(ARKProj proj, N_Vector weights) {
-  return change(proj, [&](Options& options) { options.weights = weights; });
-}
-
-int ARKProjSetUseErrorWeights(ARKProj proj, sunbooleantype on) {
-  return change(proj, [&](Options& options) { options.use_error_weights = on != 0; });
-}
-
-int ARKProjSetFixedComponents(ARKProj proj, N_Vector mask) {
-  return change(proj, [&](Options& options) { options.fixed_components = mask; });
-}
-
-int ARKProjSetConstraints(ARKProj proj, N_Vector signs) {
-  return change(proj, [&](Options& options) { options.constraints = signs; });
-}
-
-int ARKProjSetSolver(ARKProj proj, ARKProjSolver solver) {
-  return change(proj, [&](Options& options) { options.solver = convert<arkproj::Solver>(solver); });
-}
-
-int ARKProjSetAndersonDepth(ARKProj proj, int depth) {
-  return change(proj, [&](Options& options) { options.anderson_depth = depth; });
-}
-
-int ARKProjSetMaxIterations(ARKProj proj, int iterations) {
-  return change(proj, [&](Options& options) { options.max_iterations = iterations; });
-}
-
 int ARKProjSetRhsJacobianFn(ARKProj proj, ARKProjMatrixFn jacobian, SUNMatrix model) {
   return change(proj, [&](Options& options) {
-    options.rhs_jacobian = {bound<arkproj::MatrixFn>(proj, jacobian), model};
+    options.rhs_jacobian = {bind<arkproj::MatrixFn>(proj, jacobian), model};
   });
 }
 
 int ARKProjSetPreconditioner(ARKProj proj, ARKProjPrecSetupFn setup, ARKProjPrecSolveFn solve) {
   return change(proj, [&](Options& options) {
-    options.preconditioner_setup = bound<arkproj::PrecSetupFn>(proj, setup);
-    options.preconditioner_solve = bound<arkproj::PrecSolveFn>(proj, solve);
-  });
-}
-
-int ARKProjSetMaxRetries(ARKProj proj, int retries) {
-  return change(proj, [&](Options& options) { options.max_retries = retries; });
-}
-
-int ARKProjSetConservationGuard(ARKProj proj, sunbooleantype on) {
-  return change(proj, [&](Options& options) { options.conservation_guard = on != 0; });
-}
-
-int ARKProjSetFollowRestarts(ARKProj proj, sunbooleantype on) {
-  return change(proj, [&](Options& options) { options.follow_restarts = on != 0; });
-}
-
-int ARKProjSetKeepInterpolant(ARKProj proj, sunbooleantype on) {
-  return change(proj, [&](Options& options) { options.keep_interpolant = on != 0; });
-}
-
-int ARKProjSetPostStepFn(ARKProj proj, ARKPostProcessFn post_step) {
-  return change(proj, [&](Options& options) {
-    options.post_step = bound<arkproj::PostStepFn>(proj, post_step);
-  });
-}
-
-int ARKProjSetPostStageFn(ARKProj proj, ARKPostProcessFn post_stage) {
-  return change(proj, [&](Options& options) {
-    options.post_stage = bound<arkproj::PostStepFn>(proj, post_stage);
+    options.preconditioner_setup = bind<arkproj::PrecSetupFn>(proj, setup);
+    options.preconditioner_solve = bind<arkproj::PrecSolveFn>(proj, solve);
   });
 }

@@ -52,58 +52,23 @@ int ARKProjGetLastMultipliers(ARKProj proj, sunrealtype* multipliers) {
   return get_array(proj, &Projector::last_multipliers, multipliers);
 }
 
-int ARKProjGetNumSteps(ARKProj proj, long int* count) { return get(proj, &Summary::steps, count); }
+#define DEFINE_GETTER(name, member)                           \
+  int name(ARKProj proj, decltype(Summary::member)* result) { \
+    return get(proj, &Summary::member, result);               \
+  }
 
-int ARKProjGetNumCorrectedSteps(ARKProj proj, long int* count) {
-  return get(proj, &Summary::corrected_steps, count);
-}
-
-int ARKProjGetNumDegenerateSteps(ARKProj proj, long int* count) {
-  return get(proj, &Summary::degenerate_steps, count);
-}
-
-int ARKProjGetNumIterations(ARKProj proj, long int* count) {
-  return get(proj, &Summary::iterations, count);
-}
-
-int ARKProjGetNumKinsolCalls(ARKProj proj, long int* count) {
-  return get(proj, &Summary::kinsol_calls, count);
-}
-
-int ARKProjGetNumInvariantEvals(ARKProj proj, long int* count) {
-  return get(proj, &Summary::invariant_evals, count);
-}
-
-int ARKProjGetNumGradientEvals(ARKProj proj, long int* count) {
-  return get(proj, &Summary::gradient_evals, count);
-}
-
-int ARKProjGetNumRhsEvals(ARKProj proj, long int* count) {
-  return get(proj, &Summary::rhs_evals, count);
-}
-
-int ARKProjGetNumSparseAnalyses(ARKProj proj, long int* count) {
-  return get(proj, &Summary::sparse_analyses, count);
-}
-
-int ARKProjGetNumSparseFactorizations(ARKProj proj, long int* count) {
-  return get(proj, &Summary::sparse_factorizations, count);
-}
-
-int ARKProjGetNumFailures(ARKProj proj, long int* count) {
-  return get(proj, &Summary::failures, count);
-}
-
-int ARKProjGetNumRetries(ARKProj proj, long int* count) {
-  return get(proj, &Summary::retries, count);
-}
-
-int ARKProjGetRank(ARKProj proj, int* rank) { return get(proj, &Summary::rank, rank); }
-
-int ARKProjGetMaxDefect(ARKProj proj, sunrealtype* defect) {
-  return get(proj, &Summary::max_defect, defect);
-}
-
-int ARKProjGetMaxCorrection(ARKProj proj, sunrealtype* correction) {
-  return get(proj, &Summary::max_correction, correction);
-}
+DEFINE_GETTER(ARKProjGetNumSteps, steps)
+DEFINE_GETTER(ARKProjGetNumCorrectedSteps, corrected_steps)
+DEFINE_GETTER(ARKProjGetNumDegenerateSteps, degenerate_steps)
+DEFINE_GETTER(ARKProjGetNumIterations, iterations)
+DEFINE_GETTER(ARKProjGetNumKinsolCalls, kinsol_calls)
+DEFINE_GETTER(ARKProjGetNumInvariantEvals, invariant_evals)
+DEFINE_GETTER(ARKProjGetNumGradientEvals, gradient_evals)
+DEFINE_GETTER(ARKProjGetNumRhsEvals, rhs_evals)
+DEFINE_GETTER(ARKProjGetNumSparseAnalyses, sparse_analyses)
+DEFINE_GETTER(ARKProjGetNumSparseFactorizations, sparse_factorizations)
+DEFINE_GETTER(ARKProjGetNumFailures, failures)
+DEFINE_GETTER(ARKProjGetNumRetries, retries)
+DEFINE_GETTER(ARKProjGetRank, rank)
+DEFINE_GETTER(ARKProjGetMaxDefect, max_defect)
+DEFINE_GETTER(ARKProjGetMaxCorrection, max_correction)

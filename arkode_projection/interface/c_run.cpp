@@ -17,13 +17,23 @@ std::string& handleless_message() {
   return message;
 }
 
+arkproj::Invariants bind_invariants(ARKProj proj) {
+  using arkproj::c::bind;
+  const auto values = bind<arkproj::InvariantFn>(proj, proj->invariants);
+  if (proj->sparse_gradients == nullptr)
+    return {proj->count, values, bind<arkproj::GradientFn>(proj, proj->gradients)};
+  return {proj->count, values,
+          arkproj::SparseFunction{bind<arkproj::MatrixFn>(proj, proj->sparse_gradients),
+                                  proj->sparse_model}};
+}
+
 }  // namespace
 
 int arkproj::c::record_failure(ARKProj proj) noexcept {
   try {
     const Error error = current_error();
-    (proj != nullptr ? proj->message : handleless_message()) = error.what();
-    if (proj != nullptr) proj->projector_message = proj->projector->last_message();
+    (proj ? ProjectorState::of(*proj->projector).status.message : handleless_message()) =
+        error.what();
     return error.flag();
   } catch (...) {
     return ARKPROJ_MEM_FAIL;
@@ -31,12 +41,10 @@ int arkproj::c::record_failure(ARKProj proj) noexcept {
 }
 
 void arkproj::c::make_projector(ARKProj proj, Options options) {
-  proj->projector =
-      Projector(bind_invariants(*proj, integrator_data(proj)), proj->context, std::move(options));
+  proj->projector = Projector(bind_invariants(proj), proj->context, std::move(options));
   const ProjectorState& state = ProjectorState::of(*proj->projector);
   proj->user_data = &state.status.user_data;
   proj->sparse_model = state.invariants.get().sparse_gradients.model;
-  proj->projector_message.clear();
 }
 
 void arkproj::c::require_on_all_ranks(Projector& projector, bool condition, const char* message) {
@@ -48,9 +56,7 @@ void arkproj::c::require_on_all_ranks(Projector& projector, bool condition, cons
 void arkproj::c::fail_null_handle() { fail(ARKPROJ_MEM_NULL, "the ARKProj is null"); }
 
 const char* ARKProjGetLastMessage(ARKProj proj) {
-  if (proj == nullptr) return handleless_message().c_str();
-  const std::string& latest = proj->projector->last_message();
-  return (latest != proj->projector_message ? latest : proj->message).c_str();
+  return (proj ? proj->projector->last_message() : handleless_message()).c_str();
 }
 
 int ARKProjCreate(int count, ARKProjInvariantFn invariants, ARKProjGradientFn gradients,
@@ -90,6 +96,7 @@ int ARKProjDetach(ARKProj proj) {
 
 int ARKProjEvolve(ARKProj proj, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
   return guarded(proj, [&](Projector& projector) {
+    if (tret == nullptr) arkproj::ProjectorState::of(projector).attached_to_arkode();
     arkproj::c::require_on_all_ranks(projector, tret != nullptr, "tret is null");
     return projector.evolve(tout, yout, *tret, itask);
   });
@@ -133,19 +140,14 @@ int ARKProjCheck(ARKProj proj, ARKRhsFn rhs, sunrealtype t, N_Vector y, void* us
     const arkproj::Options& options = projector.options();
     require(!options.local_invariants || y == nullptr || !arkproj::is_distributed(y),
             "local invariants can be checked only on a vector in one process");
-    // The rate function reads its user_data from there.
+    // The callbacks read their user_data from there.
     const arkproj::ScopedValue scope(arkproj::ProjectorState::of(projector).status.user_data,
                                      user_data);
-    const auto data = arkproj::c::integrator_data(proj);
-    const arkproj::CheckReport report =
-        arkproj::check(arkproj::c::bind_invariants(*proj, data),
-                       arkproj::c::bind<arkproj::RhsFn>(rhs, data), t, y, options.rates);
-    if (gradient_errors != nullptr) {
-      std::copy(report.gradient_errors.begin(), report.gradient_errors.end(), gradient_errors);
-    }
-    if (drift_rates != nullptr) {
-      std::copy(report.drift_rates.begin(), report.drift_rates.end(), drift_rates);
-    }
+    const arkproj::CheckReport report = arkproj::check(
+        bind_invariants(proj), arkproj::c::bind<arkproj::RhsFn>(proj, rhs), t, y, options.rates);
+    if (gradient_errors != nullptr)
+      std::copy_n(report.gradient_errors.begin(), proj->count, gradient_errors);
+    if (drift_rates != nullptr) std::copy_n(report.drift_rates.begin(), proj->count, drift_rates);
     if (!report.passed()) throw arkproj::Error(ARKPROJ_CHECK_FAIL, report.message);
   });
 }

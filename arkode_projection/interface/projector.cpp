@@ -1,8 +1,6 @@
 #include <cmath>
 
-#include "arkode_projection/binding/evolve.hpp"
 #include "arkode_projection/interface/projector_state.hpp"
-#include "arkode_projection/vectors/small_kernels.hpp"
 
 namespace arkproj {
 namespace {
@@ -162,7 +160,8 @@ void Projector::set_targets_from_state(sunrealtype t, N_Vector y, void* user_dat
       return self.options.set_targets(self.own_run.run->history().targets());
     }
     Options changed = self.options.get();
-    changed.targets = binding->run().values_at(t, y);
+    binding->run().propose_start(t, y, nullptr, OffTarget::kIgnore);
+    changed.targets = binding->run().proposal().targets;
     self.change_options(std::move(changed), true);
   });
 }

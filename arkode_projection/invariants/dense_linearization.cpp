@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "arkode_projection/failure.hpp"
+#include "arkode_projection/vectors/small_count.hpp"
 
 namespace arkproj {
 
@@ -22,13 +23,9 @@ void DenseLinearization::evaluate(const Iterate& point, const Iterate& state, N_
   gradients_.evaluate(point.time(), point);
   mobility_ = mobility;
   holds_directions_ = false;
-  tools_.space.measure(size_, gradients_.columns(), mobility, state.state(), sums_.data());
+  total_ = tools_.space.measure(size_, gradients_.columns(), mobility, state.state(), sums_.data());
   tools_.consensus.share(sums_.data(), sums_.size());
-}
-
-void DenseLinearization::complete_sums() const {
-  tools_.consensus.agree();
-  if (!std::isfinite(host::sum(sums_.data(), sums_.size()))) fail_on_sums();
+  tools_.consensus.share(&total_, 1);
 }
 
 void DenseLinearization::factor(const double* values, const LevelSet& level, double independence) {
@@ -37,9 +34,11 @@ void DenseLinearization::factor(const double* values, const LevelSet& level, dou
   weights_ = level.inverses();
 }
 
-void DenseLinearization::solve(const double* defects, double* multipliers) {
-  if (in_use_ != Factors::kGram) return solve_without_gram(defects, multipliers);
-  gram_inverse_.apply(defects, multipliers);
+double DenseLinearization::correct(const double* values, const double* goal, bool adds,
+                                   double* multipliers) {
+  if (in_use_ != Factors::kGram || size_ > kSmallCount)
+    return Linearization::correct(values, goal, adds, multipliers);
+  return symmetric::accumulate(size_, gram_inverse_.matrix(), goal, values, adds, multipliers);
 }
 
 void DenseLinearization::measure_directions() {
@@ -123,8 +122,9 @@ void DenseLinearization::factor_jacobian() {
   in_use_ = Factors::kLu;
 }
 
-[[gnu::noinline]] void DenseLinearization::solve_without_gram(const double* defects,
-                                                              double* multipliers) {
+void DenseLinearization::solve(const double* defects, double* multipliers) {
+  if (in_use_ == Factors::kGram)
+    return symmetric::multiply(size_, gram_inverse_.matrix(), defects, multipliers);
   if (in_use_ == Factors::kQr) return qr_.apply(defects, multipliers);
   for (int m = 0; m < size_; ++m) work_[m] = weights_[m] * defects[m];
   Eigen::Map<Eigen::VectorXd>(multipliers, size_) = factors_.solve(work_);

@@ -16,7 +16,6 @@ class DenseLinearization final : public Linearization {
 
   DenseGradients& gradients() override { return gradients_; }
   void evaluate(const Iterate& point, const Iterate& state, N_Vector mobility) override;
-  void complete_sums() const override;
   void factor(const double* values, const LevelSet& level, double independence) override;
   bool factor_weak(const Iterate& point, const double* defects, const LevelSet& level) override;
   void factor_damped(const double* values, const LevelSet& level, double damping) override;
@@ -24,6 +23,7 @@ class DenseLinearization final : public Linearization {
   void measure_directions() override;
   void factor_at(const Iterate& z) override;
   void solve(const double* defects, double* multipliers) override;
+  double correct(const double* values, const double* goal, bool adds, double* multipliers) override;
 
   bool degenerate() const override;
   int rank() const override;
@@ -40,7 +40,6 @@ class DenseLinearization final : public Linearization {
   void factor_some(const double* values, const LevelSet& level, double independence,
                    double damping);
   void factor_jacobian();
-  void solve_without_gram(const double* defects, double* multipliers);
 
   DenseGradients gradients_;
   GramInverse gram_inverse_;

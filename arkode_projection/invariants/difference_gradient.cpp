@@ -30,10 +30,10 @@ void DifferenceGradient::evaluate(double t, N_Vector y, N_Vector* gradients) {
   const Borrowed point = space_.borrow();
   space_.copy(y, point);
   invariants_.values(t, point, centre_.data());
-  const bool fine = hidden_noise_ != nullptr;
+  const bool fine = level_ != nullptr;
   for (int m = 0; m < invariants_.count(); ++m) {
     noise_[m] = 2 * kEpsilon * std::abs(centre_[m]) +
-                (fine && !hidden_noise_->empty() ? (*hidden_noise_)[m] : 0);
+                (fine && !level_->noise().empty() ? level_->noise()[m] : 0);
   }
   for (sunindextype i = 0; i < space_.length(); ++i) estimate(t, point, i, gradients);
 

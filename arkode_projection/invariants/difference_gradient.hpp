@@ -7,6 +7,7 @@
 namespace arkproj {
 
 class InvariantSet;
+class LevelSet;
 
 // Gradients by second-order differences, in any units. Each component starts with an increment
 // relative to its own size. Entries that round-off or curvature leave unresolved are taken again
@@ -17,8 +18,8 @@ class DifferenceGradient {
 
   void evaluate(double t, N_Vector y, N_Vector* gradients);
   // For methods that the gradient drives. Near a critical point the increments may then exceed the
-  // state's size. `hidden_noise`, per invariant or empty, must outlive this.
-  void resolve_finely(const std::vector<double>& hidden_noise) { hidden_noise_ = &hidden_noise; }
+  // state's size. It reads the invariants' hidden round-off from `level`, which must outlive it.
+  void resolve_finely(const LevelSet& level) { level_ = &level; }
   // The last gradient's round-off over its length, for the first invariant.
   double relative_noise() const;
 
@@ -31,7 +32,7 @@ class DifferenceGradient {
 
   InvariantSet& invariants_;
   VectorSpace& space_;
-  const std::vector<double>* hidden_noise_ = nullptr;
+  const LevelSet* level_ = nullptr;
   double length_ = 0;
   double round_off_ = 0;
   std::vector<double> centre_, near_, far_;

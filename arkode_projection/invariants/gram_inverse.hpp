@@ -26,9 +26,7 @@ class GramInverse {
   // The diagonal is raised by the share `damping`.
   void choose_and_invert(const double* gram, const double* values, const LevelSet& level,
                          double independence, double damping);
-  void apply(const double* defects, double* multipliers) const {
-    symmetric::multiply(count_, matrix_.data(), defects, multipliers);
-  }
+  const double* matrix() const { return matrix_.data(); }
 
   bool chosen(int m) const { return pivots_[m] > 0; }
   // What is left of diagonal entry m after the earlier invariants are eliminated.

@@ -30,15 +30,14 @@ class LevelSet {
     gap_stamp_ = 0;
   }
 
-  // Sets the tolerances for a state with these sensitivities and this |y|^2.
-  void fit(const double* sensitivities, double squared_size);
-  // The same, and in that pass the gap of z.
-  Gap fit(const double* sensitivities, double squared_size, const Iterate& z);
+  // Sets the tolerances for a state with these sensitivities and this |y|^2. In the same pass it
+  // finds the error of z, if that is given.
+  double fit(const double* sensitivities, double squared_size, const Iterate* z = nullptr);
   double squared_size() const { return squared_size_; }
   double tolerance(int m) const { return 1 / inverse_[m]; }
   double scale(int m) const {
     const double plain = std::max(std::abs(goal_[m]), sensitivities_[m]);
-    return noise_.empty() ? plain : std::max(plain, noise_[m] * (1 / kRoundOff));
+    return noise().empty() ? plain : std::max(plain, noise()[m] * (1 / kRoundOff));
   }
   double inverse(int m) const { return inverse_[m]; }
   const double* inverses() const { return inverse_.data(); }
@@ -47,15 +46,21 @@ class LevelSet {
   // Writes them to `storage`, and returns that.
   const double* defects(const Iterate& z, std::vector<double>& storage) const;
   // It remembers the last answer, because a step asks the same several times.
-  Gap gap(const Iterate& z) const { return gap_stamp_ == z.stamp() ? gap_ : measure_gap(z); }
+  Gap gap(const Iterate& z) const {
+    if (gap_stamp_ == z.stamp()) return gap_;
+    const double* values = z.values().data();
+    Gap gap;
+    for (std::size_t m = 0; m < count_; ++m) widen(gap, values[m] - goal_[m], inverse_[m]);
+    gap_stamp_ = z.stamp();
+    return gap_ = gap;
+  }
   double error(const Iterate& z) const { return gap(z).error; }
-  // The error if it were fitted to these sensitivities. Above the aim it is only a lower bound.
+  // The error if it were fitted to these sensitivities. It only tells a good one from the rest.
   double error_by(const double* sensitivities, const Iterate& z) const {
     const double* values = z.values().data();
-    for (std::size_t m = 0; m < inverse_.size(); ++m) {
-      const double defect = std::abs(values[m] - goal_[m]);
-      const double tolerance = tolerance_for(m, sensitivities[m]);
-      if (defect > kAim * tolerance) return defect / tolerance;
+    for (std::size_t m = 0; m < count_; ++m) {
+      if (std::abs(values[m] - goal_[m]) > kAim * tolerance_for(m, sensitivities[m]))
+        return HUGE_VAL;
     }
     return kAim;
   }
@@ -76,36 +81,58 @@ class LevelSet {
 
   // Round-off that the scale does not explain. It is empty if there is none, and counts from the
   // next fit on.
-  const std::vector<double>& noise() const { return noise_; }
-  void set_noise(const std::vector<double>& noise) {
-    if (!noise.empty() || !noise_.empty()) noise_ = noise;
+  const std::vector<double>& noise() const { return *noise_; }
+  // That is not copied either, until it is raised.
+  void set_noise(const std::vector<double>& noise) { noise_ = &noise; }
+  void forget_noise() {
+    raised_.clear();
+    noise_ = &raised_;
   }
   // Returns whether it matters.
-  bool raise_noise(int m, double noise);
+  bool raise_noise(int m, double found);
 
  private:
   double tolerance_for(std::size_t m, double sensitivity) const {
     const double size = std::abs(goal_[m]);
     double allowed = relative_ * std::max(size, sensitivity) + summation_ * size + kLeastTolerance;
     if (!absolute_.empty()) allowed += absolute_[m];
-    return noise_.empty() ? allowed : std::max(noise_[m], allowed);
+    return noise().empty() ? allowed : std::max(noise()[m], allowed);
   }
-  // It calls then(m) once tolerance m is set.
-  template <class Then>
-  void fit_each(const double* sensitivities, double squared_size, Then then);
-  void widen(Gap& gap, std::size_t m, const double* values) const;
-  Gap measure_gap(const Iterate& z) const;
+  static void widen(Gap& gap, double defect, double inverse) {
+    gap = {std::max(std::abs(defect) * inverse, gap.error), std::max(std::abs(defect), gap.defect)};
+  }
 
+  std::size_t count_;
   double relative_;
   double summation_;
   double squared_size_ = 0;
   const double* goal_ = nullptr;
   const double* sensitivities_ = nullptr;
   std::vector<double> inverse_;
-  std::vector<double> absolute_, noise_;  // empty stands for zeros
+  std::vector<double> absolute_, raised_;  // empty stands for zeros
+  const std::vector<double>* noise_ = &raised_;
   bool insensitive_ = false;
   mutable Gap gap_;
   mutable long gap_stamp_ = 0;
 };
+
+inline double LevelSet::fit(const double* sensitivities, double squared_size, const Iterate* z) {
+  const double* values = z != nullptr ? z->values().data() : goal_;
+  double* __restrict inverses = inverse_.data();
+  double least_resolution = HUGE_VAL;
+  Gap gap;
+  for (std::size_t m = 0; m < count_; ++m) {
+    const double inverse = 1 / tolerance_for(m, sensitivities[m]);
+    least_resolution = std::min(least_resolution, sensitivities[m] * inverse);
+    widen(gap, values[m] - goal_[m], inverse);
+    inverses[m] = inverse;
+  }
+  sensitivities_ = sensitivities;
+  squared_size_ = squared_size;
+  // No scale exceeds its tolerance over kRoundOff.
+  insensitive_ = least_resolution < 0.11 / kRoundOff;
+  gap_stamp_ = z != nullptr ? z->stamp() : 0;
+  return (gap_ = gap).error;
+}
 
 }  // namespace arkproj

@@ -8,6 +8,11 @@
 
 namespace arkproj {
 
+std::unique_ptr<GradientMatrix> GradientMatrix::create(Toolkit tools) {
+  if (tools.invariants.sparse_model() != nullptr) return std::make_unique<SparseGradients>(tools);
+  return std::make_unique<DenseGradients>(tools);
+}
+
 std::unique_ptr<Linearization> Linearization::create(Toolkit tools) {
   if (tools.invariants.sparse_model() != nullptr) {
     return std::make_unique<SparseLinearization>(tools);

@@ -39,7 +39,10 @@ class Linearization {
   // next agreement.
   virtual void evaluate(const Iterate& point, const Iterate& state, N_Vector mobility) = 0;
   // Completes them, and throws unless they are finite.
-  virtual void complete_sums() const = 0;
+  void complete_sums() const {
+    tools_.consensus.agree();
+    if (!std::isfinite(total_)) fail_on_sums();
+  }
   N_Vector mobility() const { return mobility_; }
   const double* sensitivities() const { return &sums_[1]; }
   double squared_size() const { return sums_[0]; }
@@ -101,6 +104,7 @@ class Linearization {
   Toolkit tools_;
   N_Vector mobility_ = nullptr;
   std::vector<double> sums_;         // laid out as by VectorSpace::measure
+  double total_ = 0;                 // of the sums
   const double* weights_ = nullptr;  // the level set's own inverses, if all take part
   std::vector<double> defects_, change_;
 };

@@ -93,11 +93,6 @@ const Blocks& SparseLinearization::blocks_at(const Iterate& y) {
   total_ = host::sum(sums_.data(), sums_.size());
 }
 
-void SparseLinearization::complete_sums() const {
-  tools_.consensus.agree();
-  if (!std::isfinite(total_)) fail_on_sums();
-}
-
 void SparseLinearization::set_weights(const LevelSet& level) {
   weights_ = level.inverses();
   noisy_rows_.clear();

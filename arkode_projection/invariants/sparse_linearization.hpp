@@ -24,7 +24,6 @@ class SparseLinearization final : public Linearization {
   BlockScales& scales() { return gradients_.scales(); }
 
   void evaluate(const Iterate& point, const Iterate& state, N_Vector mobility) override;
-  void complete_sums() const override;
   void factor(const double* values, const LevelSet& level, double independence) override;
   void keep(KeptMatrix& kept) const override;
   bool reuse(const KeptMatrix& kept, const LevelSet& level) override;
@@ -58,7 +57,6 @@ class SparseLinearization final : public Linearization {
   bool factored_ = false;
   bool holds_gram_ = false;  // of disjoint rows, formed along with the sums
   long stamp_ = 0;           // of the large blocks' factors
-  double total_ = 0;         // of the sums
   std::vector<int> noisy_rows_;
 };
 

@@ -32,11 +32,4 @@ inline void evaluate_rates(const Toolkit& tools, const RateFn& rates, double t, 
   tools.consensus.agree();
 }
 
-// The global |a - b|^2.
-inline double squared_distance(const Toolkit& tools, N_Vector a, N_Vector b) {
-  const Borrowed difference = tools.space.borrow();
-  tools.space.add(1, a, -1, b, difference);
-  return tools.consensus.total(tools.space.dot(difference, difference));
-}
-
 }  // namespace arkproj

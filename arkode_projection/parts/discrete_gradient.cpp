@@ -1,8 +1,5 @@
 #include "arkode_projection/parts/discrete_gradient.hpp"
 
-#include "arkode_projection/parts/itoh_abe.hpp"
-#include "arkode_projection/parts/segment_gradients.hpp"
-
 namespace arkproj {
 namespace {
 
@@ -25,19 +22,20 @@ class UserRule final : public DiscreteGradientRule {
 }  // namespace
 
 std::unique_ptr<DiscreteGradientRule> DiscreteGradientRule::create(
-    Toolkit tools, const LevelSet& level, const DiscreteGradientChoice& choice) {
+    Toolkit tools, const LevelSet& level, const DiscreteGradientChoice& choice,
+    std::size_t& avf_rule) {
   if (const auto* function = std::get_if<DiscreteGradientFn>(&choice)) {
     return std::make_unique<UserRule>(tools, level, *function);
   }
   switch (std::get<DiscreteGradient>(choice)) {
     case DiscreteGradient::kAvf:
-      return std::make_unique<AverageVectorField>(tools, level);
+      return make_avf(tools, level, avf_rule);
     case DiscreteGradient::kItohAbe:
-      return std::make_unique<ItohAbe>(tools, level, false);
+      return make_itoh_abe(tools, level, false);
     case DiscreteGradient::kSymmetricItohAbe:
-      return std::make_unique<ItohAbe>(tools, level, true);
+      return make_itoh_abe(tools, level, true);
     default:
-      return std::make_unique<Gonzalez>(tools, level);
+      return make_gonzalez(tools, level);
   }
 }
 

@@ -15,7 +15,8 @@ namespace arkproj {
 class DiscreteGradientRule {
  public:
   static std::unique_ptr<DiscreteGradientRule> create(Toolkit tools, const LevelSet& level,
-                                                      const DiscreteGradientChoice& choice);
+                                                      const DiscreteGradientChoice& choice,
+                                                      std::size_t& avf_rule);
   virtual ~DiscreteGradientRule() = default;
 
   // Fixes t and x for the evaluations that follow.
@@ -47,5 +48,12 @@ class DiscreteGradientRule {
 
   long stamp_ = 0;
 };
+
+// The first two work on any vector.
+std::unique_ptr<DiscreteGradientRule> make_gonzalez(Toolkit tools, const LevelSet& level);
+std::unique_ptr<DiscreteGradientRule> make_avf(Toolkit tools, const LevelSet& level,
+                                               std::size_t& rule);
+std::unique_ptr<DiscreteGradientRule> make_itoh_abe(Toolkit tools, const LevelSet& level,
+                                                    bool symmetric);
 
 }  // namespace arkproj

@@ -34,13 +34,14 @@ class Geometry {
 
   const Toolkit tools;
   LevelSet level;
+  std::size_t avf_rule = 0;  // the quadrature that met its tolerances last
 
  private:
   double fit_tolerances(const Iterate& state) {
     // Among ranks, the agreement on these values completes the sums too.
     state.values();
     linearization.complete_sums();
-    return level.fit(linearization.sensitivities(), linearization.squared_size(), state).error;
+    return level.fit(linearization.sensitivities(), linearization.squared_size(), &state);
   }
 
   std::unique_ptr<Linearization> owner_;

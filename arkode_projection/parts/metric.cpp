@@ -111,7 +111,7 @@ bool Metric::make_relative(N_Vector x, N_Vector y) {
   y_ = nullptr;
   // A component that passes zero gets the amplitude of an oscillation at the whole state's pace.
   const double square = tools_.consensus.total(tools_.space.dot(y, y));
-  const double reach = std::sqrt(square / squared_distance(tools_, x, y));
+  const double reach = std::sqrt(square / tools_.consensus.squared_distance(x, y));
   tools_.space.sizes(x, y, std::isfinite(reach) ? reach : 0, mobility_);
   const double largest = max_norm(mobility_);
   if (!std::isnormal(largest)) {

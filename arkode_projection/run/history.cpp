@@ -43,7 +43,9 @@ void History::commit(Change change, double t, Proposal& proposal, const Projecti
   if (change == Change::kStep) {
     const double* multipliers = proposal.z.multipliers().data();
     for (double& kept : multipliers_) kept = *multipliers++;
-    std::swap(evidence_, proposal.evidence);
+    evidence_.plan = proposal.evidence.plan;
+    evidence_.recent_error = proposal.evidence.recent_error;
+    evidence_.suspects.swap(proposal.evidence.suspects);
     conservative_ = proposal.outcome.conservative;
     return proposal.count_step(tools_.summary);
   }

@@ -1,12 +1,10 @@
-#include "arkode_projection/run/memory_check.hpp"
-
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 
 #include "arkode_projection/failure.hpp"
-#include "arkode_projection/parts/method_traits.hpp"
+#include "arkode_projection/run/run.hpp"
 
 namespace arkproj {
 namespace {

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "arkode_projection/failure.hpp"
-#include "arkode_projection/run/memory_check.hpp"
 
 namespace arkproj {
 namespace {
@@ -82,7 +81,7 @@ bool Run::solve_step(double t, double h, N_Vector y, const Origin& origin) {
 
   proposal_.outcome = report.outcome;
   // The operator method has changed the invariant on purpose.
-  if (enforces_ && !report.outcome.conservative) proposal_.targets.assign(1, *report.level->goal());
+  if (enforces_ && !report.outcome.conservative) proposal_.targets.assign(1, *report.level.goal());
   if (keeps_last_values_) measure_defect();
   return report.outcome.corrected;
 }
@@ -150,15 +149,6 @@ void Run::output(double t, N_Vector y, const double* goal, N_Vector error_weight
                         history_.memory(), proposal_.z);
   });
   tools_.space.copy(proposal_.z.state(), y);
-}
-
-const std::vector<double>& Run::values_at(double t, N_Vector y) {
-  workspace_->together([&] {
-    const Workspace::View own = workspace_->own(y);
-    given_.view(t, own);
-    given_.values();
-  });
-  return given_.values();
 }
 
 }  // namespace arkproj

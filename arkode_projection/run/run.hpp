@@ -9,6 +9,10 @@
 
 namespace arkproj {
 
+// Refuses dense gradients that would not fit in this machine's memory. Allocation itself is no
+// test, because the system promises more than it has.
+void require_memory(Workspace& workspace, int invariants, const Options& options);
+
 // A Projection, a Monitor and a History, for one set of options. A step or a start is proposed
 // first and committed afterwards. An output is a proposal that is never committed.
 //
@@ -51,7 +55,6 @@ class Run {
   bool follow(double t, N_Vector y, bool new_targets, N_Vector sizes = nullptr);
   // Projects y in place, or leaves it if it throws. A null goal is that of the last step's end.
   void output(double t, N_Vector y, const double* goal, N_Vector error_weights);
-  const std::vector<double>& values_at(double t, N_Vector y);
 
   // Takes over the history of a run with other options.
   void inherit(const Run& other) { history_.assign(other.history_); }

@@ -16,7 +16,7 @@ Corrector::Corrector(Geometry& geometry, const Options& options)
       iteration_(geometry.tools, *equation_, options) {
   DifferenceGradient* differences = geometry.tools.invariants.differences();
   if (differences == nullptr || !traits_.enforces || traits_.has_multipliers) return;
-  differences->resolve_finely(level_.noise());
+  differences->resolve_finely(level_);
   driving_differences_ = differences;
 }
 

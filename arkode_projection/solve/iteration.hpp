@@ -5,7 +5,6 @@
 
 #include "arkode_projection/equations/equation.hpp"
 #include "arkode_projection/error.hpp"
-#include "kinsol_adapters/settings.hpp"
 #include "kinsol_adapters/system.hpp"
 
 namespace kinsol_adapters {

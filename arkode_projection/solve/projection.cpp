@@ -45,7 +45,9 @@ void Projection::reserve() {
   corrector_.reserve();
 }
 
-const Report& Projection::step(const Step& step, const Memory& memory, Iterate& z) {
+// What an ordinary step needs is inlined here, and what it rarely needs is marked.
+[[gnu::flatten]] const Report& Projection::step(const Step& step, const Memory& memory,
+                                                Iterate& z) {
   memory_ = &memory;
   pace_ = memory.pace;
   linearized_ = factored_ = false;
@@ -66,8 +68,7 @@ bool Projection::reconsider(const Step& step, Iterate& z) {
 }
 
 void Projection::attempt(const Step& step, Iterate& z) {
-  report_ = {};
-  report_.level = &level_;
+  report_.clear();
   Outcome& outcome = report_.outcome;
   try {
     if (traits_.fixed_direction) {
@@ -137,6 +138,7 @@ void Projection::attempt(const Step& step, Iterate& z) {
 void Projection::climb(const Step& step, const Guess& guess, bool watched, Iterate& z) {
   Equation& equation = corrector_.equation();
   level_.aim(step.goal);
+  geometry_.avf_rule = pace_.avf_rule;
   begin_metric(step, guess.state);
   report_.clean = traits_.fixed_direction && meets_last_tolerances(step);
   if (report_.clean) return z.assign(step.y);
@@ -164,6 +166,7 @@ void Projection::climb(const Step& step, const Guess& guess, bool watched, Itera
     report_.outcome.conservative = solution.conservative;
     report_.outcome.squared_correction = solution.squared_correction;
   }
+  pace_.avf_rule = static_cast<int>(geometry_.avf_rule);
   const bool labours = traits_.fixed_direction
                            ? attempt.iterations > kManyIterations && *report_.error < kSmallDefect
                            : judge(attempt.error) == Grade::kRejected;
@@ -189,14 +192,18 @@ void Projection::begin_metric(const Step& step, const Iterate& guess) {
 // This saves the gradients while the state keeps its size.
 bool Projection::meets_last_tolerances(const Step& step) {
   VectorSpace& space = tools_.space;
-  // The other directions need a reduction for their Jacobian, so they forgo this one.
-  if (space.distributed() && !corrector_.equation().follows_predictor_gradients()) return false;
-  // Among ranks this sum shares a reduction with the invariants. Elsewhere it can wait.
   N_Vector y = step.y.state();
-  double square = space.sums_are_local() ? space.dot(y, y) : 0;
-  tools_.consensus.share(&square, 1);
+  double square = 0;
+  if (space.distributed()) {
+    // The other directions need a reduction for their Jacobian, so they forgo this one.
+    if (!corrector_.equation().follows_predictor_gradients()) return false;
+    // This sum can share a reduction with the invariants. Elsewhere it can wait.
+    if (space.sums_are_local()) square = space.dot(y, y);
+    tools_.consensus.share(&square, 1);
+    step.y.values();
+    tools_.consensus.agree();
+  }
   const double error = level_.error_by(memory_->sensitivities.data(), step.y);
-  tools_.consensus.agree();
   if (judge(error, step.y, signs_) != Grade::kGood || pace_.steps_left_on_old_tolerances-- <= 0)
     return false;
   if (!space.sums_are_local()) square = space.dot(y, y);
@@ -205,8 +212,8 @@ bool Projection::meets_last_tolerances(const Step& step) {
 
 // Descent departs from the method. It may do so where the user has named no direction, where the
 // gradients define none, and where the method's result has a wrong sign.
-[[gnu::cold]] void Projection::descend(const Step& step, const Guess& guess, const Attempt& attempt,
-                                       Iterate& z) {
+[[gnu::noinline]] void Projection::descend(const Step& step, const Guess& guess,
+                                           const Attempt& attempt, Iterate& z) {
   if (!attempt.converged && traits_.replaces_step) fail_to_solve(attempt);
   const bool degenerate =
       (tools_.count() > 1 || traits_.fixed_direction) && linearization_.degenerate();
@@ -225,7 +232,7 @@ bool Projection::meets_last_tolerances(const Step& step) {
 void Projection::settle(const Step& step, const Iterate& origin, Iterate& z) {
   descent_.settle(origin, step.x.state(), z);
   if (traits_.own_increment) return;
-  report_.outcome.squared_correction = squared_distance(tools_, z.state(), step.y.state());
+  report_.outcome.squared_correction = tools_.consensus.squared_distance(z.state(), step.y.state());
 }
 
 void Projection::repair_noise(Guess guess, const Attempt& attempt, Iterate& z) {
@@ -245,7 +252,7 @@ void Projection::repair_noise(Guess guess, const Attempt& attempt, Iterate& z) {
 
 // A correction can be small in the metric and still ruin a component that the user cares about.
 // Where the metric is the library's own, z then moves to a point that the tolerances prefer.
-void Projection::measure_in_error_norm(const Step& step, Iterate& z) {
+[[gnu::noinline]] void Projection::measure_in_error_norm(const Step& step, Iterate& z) {
   if (!limits_corrections_ || step.origin.error_weights == nullptr) return;
   if (report_.outcome.squared_correction * pace_.squared_weight > 1) pace_.error_norms.hurry();
   if (!pace_.error_norms.admits()) return;
@@ -263,12 +270,13 @@ void Projection::measure_in_error_norm(const Step& step, Iterate& z) {
 }
 
 // From a state that no step has given, one direction can lead far from the nearest point.
-void Projection::prefer_nearest(const Step& step, Iterate& z) {
+[[gnu::noinline]] void Projection::prefer_nearest(const Step& step, Iterate& z) {
   const double correction = report_.outcome.squared_correction;
   if (!traits_.default_direction ||
       correction <= std::pow(kSmallShareOfState, 2) * level_.squared_size() ||
-      (step.h != 0 && correction <= std::pow(kLargestShareOfStep, 2) *
-                                        squared_distance(tools_, step.y.state(), step.x.state()))) {
+      (step.h != 0 &&
+       correction <= std::pow(kLargestShareOfStep, 2) *
+                         tools_.consensus.squared_distance(step.y.state(), step.x.state()))) {
     return;
   }
   begin_metric(step, step.y);
@@ -277,7 +285,7 @@ void Projection::prefer_nearest(const Step& step, Iterate& z) {
 }
 
 // Removes its part along the normals at y.
-void Projection::project_error_estimate(const Step& step) {
+[[gnu::noinline]] void Projection::project_error_estimate(const Step& step) {
   N_Vector estimate = step.origin.error_estimate;
   geometry_.linearize(step.y, step.y, [] {});
   linearization_.factor(level_.goal(), level_, Independence::kClear);
@@ -294,7 +302,7 @@ void Projection::project_error_estimate(const Step& step) {
 
 // A state of an earlier run may miss its targets by round-off that only that run knew of.
 const Outcome& Projection::start(const Iterate& y, const double* goal, OffTarget rule, Iterate& z) {
-  level_.set_noise({});
+  level_.forget_noise();
   try {
     admit(y, goal, rule, z);
   } catch (const Error& error) {
@@ -306,9 +314,8 @@ const Outcome& Projection::start(const Iterate& y, const double* goal, OffTarget
 
 void Projection::admit(const Iterate& y, const double* goal, OffTarget rule, Iterate& z) {
   pace_ = {};
-  report_ = {};
-  linearized_ = true;
-  factored_ = false;
+  report_.clear();
+  linearized_ = factored_ = true;
   level_.aim(goal);
   geometry_.metric.flatten();
   const double error = geometry_.linearize(y, geometry_.metric.mobility());
@@ -348,9 +355,10 @@ void Projection::require_near_goal(const Iterate& y) {
 
 void Projection::remember(Memory& memory) const {
   memory.pace = pace_;
-  if (!level_.noise().empty() || !memory.noise.empty()) memory.noise = level_.noise();
-  if (pace_.first_step) memory.matrix.entries.clear();
+  if (&level_.noise() != &memory.noise) memory.noise = level_.noise();
   if (factored_ && traits_.fixed_direction) linearization_.keep(memory.matrix);
+  // A start only makes room for it.
+  if (pace_.first_step) memory.matrix.entries.clear();
   if (!linearized_) return;
   for (int m = 0; m < tools_.count(); ++m)
     memory.sensitivities[m] = linearization_.sensitivities()[m];
@@ -375,7 +383,7 @@ bool Projection::has_values(const Iterate& y, const double* values, const Memory
   for (int m = 0; m < tools_.count(); ++m) work_[m] = std::max(work_[m], memory.sensitivities[m]);
   level_.aim(values);
   level_.set_noise(memory.noise);
-  return judge(level_.fit(work_.data(), 0, y).error) != Grade::kRejected;
+  return judge(level_.fit(work_.data(), 0, &y)) != Grade::kRejected;
 }
 
 }  // namespace arkproj

@@ -4,7 +4,6 @@
 
 #include "arkode_projection/invariants/noise_probe.hpp"
 #include "arkode_projection/solve/descent.hpp"
-#include "arkode_projection/solve/memory.hpp"
 #include "arkode_projection/solve/report.hpp"
 
 namespace arkproj {
@@ -78,7 +77,7 @@ class Projection {
   // Of the call in hand.
   const Memory* memory_ = nullptr;
   Pace pace_;
-  Report report_;
+  Report report_{level_};
   bool linearized_ = false;
   bool factored_ = false;
 };

@@ -1,11 +1,41 @@
+// What a Projection hands back: to the next step, and to whoever judges this one.
 #pragma once
 
 #include <optional>
+#include <vector>
 
-#include "arkode_projection/error.hpp"
+#include "arkode_projection/solve/corrector.hpp"
 #include "arkode_projection/solve/yardsticks.hpp"
 
 namespace arkproj {
+
+// The small part of Memory, as it is at a start.
+struct Pace {
+  // An invariant's scale can change while the state's size does not.
+  static constexpr int kMostStepsOnOldTolerances = 16;
+
+  bool first_step = true;
+  int steps_left_on_old_tolerances = 0;
+  Schedule noise_probes{1, 1, 1 << 20};  // among the steps that labour
+  Schedule factor_reuse = Corrector::kReuse;
+  Schedule error_norms{1, 32, 32};  // among the adaptive steps that are corrected
+  double squared_weight = 0;        // the largest error weight then, over the length
+  int rank_at_start = 0;
+  int avf_rule = 0;
+};
+
+// All that one step's solve leaves to the next. Nothing else that a Projection holds can change a
+// bit of a result.
+struct Memory {
+  explicit Memory(int count) : sensitivities(count, 0.0) { noise.reserve(count); }
+
+  Pace pace;
+  // The last tolerances follow from these three.
+  std::vector<double> sensitivities;
+  std::vector<double> noise;
+  double squared_size = 0;
+  KeptMatrix matrix;
+};
 
 // What the counters and the outputs need to know of a solved step.
 struct Outcome {
@@ -18,11 +48,9 @@ struct Outcome {
   double defect = 0;
 };
 
-// What a Projection found in a step. It lasts until the next call.
-struct Report {
-  std::optional<Error> failure;  // one that another step may not have
+// What a Projection found in a step.
+struct Findings {
   Outcome outcome;
-  const LevelSet* level = nullptr;
   // The solve behaved as if the invariants were noisier than their tolerance.
   bool laboured = false;
 
@@ -35,6 +63,18 @@ struct Report {
   // In the integrator's norm, if they were measured.
   double weighted_correction = 0;
   double weighted_defect = 1;
+};
+
+// It lasts until the next call.
+struct Report : Findings {
+  explicit Report(const LevelSet& fitted) : level(fitted) {}
+  void clear() {
+    static_cast<Findings&>(*this) = {};
+    failure.reset();
+  }
+
+  const LevelSet& level;
+  std::optional<Error> failure;  // one that another step may not have
 };
 
 }  // namespace arkproj

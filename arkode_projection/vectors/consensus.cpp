@@ -26,39 +26,22 @@ constexpr int kSources = kLibrary + 1;
 constexpr int kCodeBits = 9;
 static_assert(kFlags.size() * kSources < 1U << kCodeBits);
 
-// A fingerprint is compared in pieces, whose squares add up exactly on 90,000 ranks.
-constexpr int kPieceBits = 10;
-constexpr std::size_t kPieces = 3;
-constexpr int kFingerprintBits = kPieces * kPieceBits;
+// So that the squares of fingerprints add up exactly on 130,000 ranks.
+constexpr int kFingerprintBits = 18;
 
-// The count of ranks, and the sum of each piece and of its square.
-using Tally = std::array<double, 1 + 2 * kPieces>;
-
-Tally tally_of(double fingerprint) {
-  Tally tally{1};
-  auto bits = static_cast<unsigned>(fingerprint);
-  for (std::size_t k = 1; k <= kPieces; ++k, bits >>= kPieceBits) {
-    tally.at(k) = bits % (1U << kPieceBits);
-    tally.at(k + kPieces) = tally.at(k) * tally.at(k);
-  }
-  return tally;
-}
-
-// Zero variance means that every rank had the same.
-bool is_unanimous(const double* tally) {
-  for (std::size_t k = 1; k <= kPieces; ++k) {
-    if (tally[0] * tally[k + kPieces] != tally[k] * tally[k]) return false;
-  }
-  return true;
-}
+// For the sums of 1, a fingerprint and its square. Zero variance means that every rank had the
+// same.
+bool is_unanimous(const double* sums) { return sums[0] * sums[2] == sums[1] * sums[1]; }
 
 std::string describe(int flag, int source) {
   if (source == kLibrary) return "the call failed on another rank, whose message names the cause";
-  const char* fault = source >= kRoles ? "threw an exception" : "gave NaN or infinity";
-  if (flag == ARKPROJ_CALLBACK_REFUSED) fault = "refused a state (it returned a positive value)";
+  const char* fault =
+      source >= kRoles ? "function threw an exception" : "function gave NaN or infinity";
+  if (flag == ARKPROJ_CALLBACK_REFUSED)
+    fault = "function refused a state (it returned a positive value)";
   if (flag == ARKPROJ_CALLBACK_FAIL && source < kRoles)
-    fault = "failed (it returned a negative value)";
-  return join("the ", kRoleNames.at(source % kRoles), " function ", fault);
+    fault = "function failed (it returned a negative value)";
+  return join("the ", kRoleNames.at(source % kRoles), " ", fault);
 }
 
 }  // namespace
@@ -98,6 +81,12 @@ void Consensus::report(int flag, int source, const std::string& detail) {
 void Consensus::report_exception(Role role) {
   report(ARKPROJ_CALLBACK_FAIL, kRoles + static_cast<int>(role),
          ": " + describe_current_exception());
+}
+
+double Consensus::squared_distance(N_Vector a, N_Vector b) {
+  const Borrowed difference = space_.borrow();
+  space_.add(1, a, -1, b, difference);
+  return total(space_.dot(difference, difference));
 }
 
 void Consensus::check_finite(Role role, N_Vector output) {
@@ -157,14 +146,13 @@ void Consensus::raise_worst() {
 
 void Consensus::reduce() {
   unsettled_ = false;
-  const Tally values = tally_of(std::exchange(values_, 0));
+  const double values = std::exchange(values_, 0);
   if (!sums_are_local_) return raise_worst();
 
-  buffer_.assign(1, held_ ? 1 : 0);
-  buffer_.insert(buffer_.end(), values.begin(), values.end());
+  buffer_.assign({held_ ? 1.0 : 0.0, 1, values, values * values});
   for (const auto& [sums, count] : shared_) buffer_.insert(buffer_.end(), sums, sums + count);
   N_VDotProdMultiAllReduce(static_cast<int>(buffer_.size()), space_.shape(), buffer_.data());
-  const double* next = &buffer_[1] + values.size();
+  const double* next = buffer_.data() + 4;
   for (const auto& [sums, count] : shared_) {
     std::copy_n(next, count, sums);
     next += count;
@@ -179,7 +167,7 @@ void Consensus::reduce() {
 }
 
 void Consensus::require_same(double arguments) {
-  Tally tally = tally_of(arguments);
+  std::array tally{1.0, arguments, arguments * arguments};
   share(tally.data(), tally.size());
   agree();
   const auto own = static_cast<int>(arguments);

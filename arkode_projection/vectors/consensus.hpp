@@ -92,6 +92,9 @@ class Consensus {
     return partial;
   }
 
+  // The global |a - b|^2.
+  double squared_distance(N_Vector a, N_Vector b);
+
   // Opens a public call. It fails on all ranks unless all pass the checks with the same arguments.
   template <class Checks>
   void admit(std::initializer_list<double> arguments, Checks checks) {

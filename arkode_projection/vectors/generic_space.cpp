@@ -1,4 +1,4 @@
-#include "arkode_projection/vectors/generic_space.hpp"
+#include "arkode_projection/vectors/vector_space.hpp"
 
 namespace arkproj {
 namespace {
@@ -58,11 +58,6 @@ class GenericSpace final : public VectorSpace {
     multiply(y, work, work);
     multiply(y, work, work);
     return dot(x, work);
-  }
-
-  double copy_and_square(N_Vector x, N_Vector z) override {
-    copy(x, z);
-    return dot(x, x);
   }
 
   SizeSurvey sizes(N_Vector x, N_Vector y, double reach, N_Vector sizes) override {

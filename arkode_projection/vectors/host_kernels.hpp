@@ -72,7 +72,7 @@ template <std::size_t Sums, class Body>
 // Several running sums keep the adder busy.
 inline double sum(const double* terms, std::size_t count) {
   const auto end = static_cast<Index>(count);
-  if (end < 16) return std::accumulate(terms + 1, terms + end, terms[0]);
+  if (end < 8) return std::accumulate(terms + 1, terms + end, terms[0]);
   std::array<Pair, 4> sums{};
   Index i = 0;
   for (; i + 8 <= end; i += 8) {

@@ -1,5 +1,3 @@
-#include "arkode_projection/vectors/host_space.hpp"
-
 #include <nvector/nvector_serial.h>
 #ifdef ARKPROJ_HAVE_OPENMP
 #include <nvector/nvector_openmp.h>
@@ -10,6 +8,7 @@
 
 #include "arkode_projection/vectors/host_kernels.hpp"
 #include "arkode_projection/vectors/small_count.hpp"
+#include "arkode_projection/vectors/vector_space.hpp"
 
 namespace arkproj {
 namespace {
@@ -119,18 +118,11 @@ class HostSpace final : public VectorSpace {
     });
   }
 
-  double copy_and_square(N_Vector x, N_Vector z) override {
-    return apply<1>([from = data(x), to = data(z)](auto at, auto& sums) {
-      const host::Pair value = at.load(from);
-      at.store(value, to);
-      sums[0] += value * value;
-    });
-  }
-
-  void measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
-               double* out) override {
+  double measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
+                 double* out) override {
     if (count > kFew) return VectorSpace::measure(count, columns, mobility, y, out);
-    with_small_count<kFew>(count, [&](auto few) { measure_few(few, columns, mobility, y, out); });
+    return with_small_count<kFew>(
+        count, [&](auto few) { return measure_few(few, columns, mobility, y, out); });
   }
 
   SizeSurvey sizes(N_Vector x, N_Vector y, double reach, N_Vector sizes) override {
@@ -180,12 +172,13 @@ class HostSpace final : public VectorSpace {
 
   // Each count has functions of its own, so that a small one does not pay for a large one's frame.
   template <class Count>
-  [[gnu::noinline, gnu::flatten]] void measure_few(Count /*count*/, const N_Vector* columns,
-                                                   N_Vector mobility, N_Vector y, double* out) {
+  [[gnu::noinline, gnu::flatten]] double measure_few(Count /*count*/, const N_Vector* columns,
+                                                     N_Vector mobility, N_Vector y, double* out) {
     run_weighted(mobility, measure_size(Count()), out,
                  [&](Index begin, Index end, auto by, double* sums) {
                    host::measure(begin, end, data<Count::value>(columns), by, data(y), sums);
                  });
+    return host::sum(out, measure_size(Count()));
   }
 
   template <std::size_t Count>
@@ -203,10 +196,8 @@ class HostSpace final : public VectorSpace {
 
   double displace_few(N_Vector base, int count, const double* c, const N_Vector* columns,
                       N_Vector mobility, N_Vector z) {
-    double square = 0;
-    with_small_count<kFew>(
-        count, [&](auto few) { square = displace_by<few()>(base, c, columns, mobility, z); });
-    return square;
+    return with_small_count<kFew>(
+        count, [&](auto few) { return displace_by<few()>(base, c, columns, mobility, z); });
   }
 
   // The shift is summed apart from the base, which would round away part of each term.

@@ -27,21 +27,21 @@ auto scratch([[maybe_unused]] double* storage) {
 
 // Calls action(count) with the count, from 1 to `Most`, as a compile-time constant.
 template <std::size_t Most = kSmallCount, std::size_t Least = 1, class Action>
-inline void with_small_count(int count, Action action) {
+inline auto with_small_count(int count, Action action) {
   if constexpr (Least == Most) {
-    action(std::integral_constant<std::size_t, Least>());
+    return action(std::integral_constant<std::size_t, Least>());
   } else {
     constexpr std::size_t kMiddle = (Least + Most) / 2;
     if (count <= static_cast<int>(kMiddle)) return with_small_count<kMiddle, Least>(count, action);
-    with_small_count<Most, kMiddle + 1>(count, action);
+    return with_small_count<Most, kMiddle + 1>(count, action);
   }
 }
 
 // The same for any count, which is a constant only if it is small.
 template <class Action>
-inline void with_count(int count, Action action) {
+inline auto with_count(int count, Action action) {
   if (count <= kSmallCount) return with_small_count(count, action);
-  action(static_cast<std::size_t>(count));
+  return action(static_cast<std::size_t>(count));
 }
 
 }  // namespace arkproj

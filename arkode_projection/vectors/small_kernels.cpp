@@ -1,5 +1,3 @@
-#include "arkode_projection/vectors/small_kernels.hpp"
-
 #include <nvector/nvector_serial.h>
 
 #include <algorithm>
@@ -8,7 +6,7 @@
 #include <cstring>
 #include <utility>
 
-#include "arkode_projection/vectors/host_space.hpp"
+#include "arkode_projection/vectors/vector_space.hpp"
 
 namespace arkproj {
 namespace {

@@ -4,11 +4,36 @@
 #include <optional>
 #include <vector>
 
-#include "arkode_projection/vectors/row_layout.hpp"
 #include "arkode_projection/vectors/small_count.hpp"
 #include "kinsol_adapters/handles.hpp"
 
 namespace arkproj {
+
+// Where the entries of a sparse matrix's rows stand. A loop over them is written once, for either
+// layout.
+struct IndexedRows {
+  // Calls action(entry, column) along row m.
+  template <class Action>
+  void each_entry(sunindextype m, Action action) const {
+    for (sunindextype k = starts[m]; k < starts[m + 1]; ++k) action(k, columns[k]);
+  }
+
+  const sunindextype* starts;
+  const sunindextype* columns;
+};
+
+constexpr int kWidestPackedRow = 4;
+
+// Row m covers the m-th run of `Width` columns, as for an array of spins or quaternions. The
+// indices would be more to read than the values.
+template <sunindextype Width>
+struct PackedRows {
+  template <class Action>
+  void each_entry(sunindextype m, Action action) const {
+#pragma GCC unroll 4
+    for (sunindextype k = 0; k < Width; ++k) action(Width * m + k, Width * m + k);
+  }
+};
 
 // A user's sparse SUNMatrix that is read by rows, whether it is CSR or CSC.
 class SparseRows {
@@ -35,7 +60,7 @@ class SparseRows {
   bool has_pattern_of(const SparseRows& other) const { return fingerprint_ == other.fingerprint_; }
   double* values() { return values_; }
   IndexedRows indexed() const { return {row_starts_, columns_}; }
-  // Calls action(layout) with one of row_layout.hpp.
+  // Calls action(layout) with one of those above.
   template <class Action>
   void with_layout(Action action) const {
     if (packed_width_ == 0) return action(indexed());

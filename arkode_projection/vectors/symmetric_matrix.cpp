@@ -36,6 +36,19 @@ template <class Count>
   return true;
 }
 
+template <class Count>
+void multiply_with(Count count, const double* matrix, const double* v, double* product) {
+  for (std::size_t j = 0; j < count; ++j) {
+    const double* row = matrix + entries(j);
+    double sum = row[j] * v[j];
+    for (std::size_t k = 0; k < j; ++k) {
+      sum += row[k] * v[k];
+      product[k] += row[k] * v[j];
+    }
+    product[j] = sum;
+  }
+}
+
 }  // namespace
 
 void sweep(int size, std::size_t pivot, double* matrix, double* work) {
@@ -44,26 +57,26 @@ void sweep(int size, std::size_t pivot, double* matrix, double* work) {
 
 bool invert(int size, const double* matrix, double least_share, double* inverse, double* pivots,
             double* work) {
-  bool regular = false;
-  with_count(size, [&](auto count) {
-    regular = invert_with(count, matrix, least_share, inverse, pivots, work);
+  return with_count(size, [&](auto count) {
+    return invert_with(count, matrix, least_share, inverse, pivots, work);
   });
-  return regular;
 }
 
-[[gnu::flatten]] void multiply(int size, const double* __restrict matrix,
-                               const double* __restrict v, double* __restrict product) {
-  with_count(size, [&](auto count) {
-    for (std::size_t j = 0; j < count; ++j) {
-      const double* row = matrix + entries(j);
-      double sum = row[j] * v[j];
-      for (std::size_t k = 0; k < j; ++k) {
-        sum += row[k] * v[k];
-        product[k] += row[k] * v[j];
-      }
-      product[j] = sum;
-    }
+void multiply(int size, const double* matrix, const double* v, double* product) {
+  multiply_with(static_cast<std::size_t>(size), matrix, v, product);
+}
+
+[[gnu::flatten]] double accumulate(int size, const double* matrix, const double* a, const double* b,
+                                   bool adds, double* sum) {
+  double total = -0.0;
+  with_small_count(size, [&](auto count) {
+    std::array<double, count> v, product;
+    for (std::size_t m = 0; m < count; ++m) v[m] = a[m] - b[m];
+    multiply_with(count, matrix, v.data(), product.data());
+    for (std::size_t m = 0; m < count; ++m)
+      total += sum[m] = adds ? sum[m] + product[m] : product[m];
   });
+  return total;
 }
 
 }  // namespace arkproj::symmetric

@@ -18,5 +18,8 @@ bool invert(int size, const double* matrix, double least_share, double* inverse,
             double* work);
 // product = matrix v.
 void multiply(int size, const double* matrix, const double* v, double* product);
+// sum = (`adds` ? sum : 0) + matrix (a - b), for at most kSmallCount rows. Returns its total.
+double accumulate(int size, const double* matrix, const double* a, const double* b, bool adds,
+                  double* sum);
 
 }  // namespace arkproj::symmetric

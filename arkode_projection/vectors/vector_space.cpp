@@ -1,8 +1,8 @@
 #include "arkode_projection/vectors/vector_space.hpp"
 
+#include <numeric>
+
 #include "arkode_projection/failure.hpp"
-#include "arkode_projection/vectors/generic_space.hpp"
-#include "arkode_projection/vectors/host_space.hpp"
 
 namespace arkproj {
 
@@ -48,11 +48,13 @@ bool VectorSpace::can_serve(N_Vector y) const {
   return one_array_ && resembles(y) && is_host_vector(y) && y->sunctx == shape()->sunctx;
 }
 
-void VectorSpace::measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
-                          double* out) {
+double VectorSpace::measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
+                            double* out) {
+  const double* first = out;
   *out++ = dot(y, y);
   for (int k = 0; k < count; ++k) *out++ = abs_dot(columns[k], y);
   for (int k = 0; k < count; out += ++k) dots(columns[k], k + 1, columns, mobility, out);
+  return std::accumulate(first, first + measure_size(count), 0.0);
 }
 
 VectorArray::VectorArray(VectorSpace& space, int count) {

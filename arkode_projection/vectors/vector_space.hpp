@@ -94,12 +94,10 @@ class VectorSpace {
                     double* out) = 0;
   // The sum of |x y|.
   virtual double abs_dot(N_Vector x, N_Vector y) = 0;
-  // Copies x to z and returns |x|^2.
-  virtual double copy_and_square(N_Vector x, N_Vector z) = 0;
   // Writes |y|^2, then abs_dot(columns[k], y) for each k, then the rows of the lower triangle of
-  // columns^T mobility columns.
-  virtual void measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
-                       double* out);
+  // columns^T mobility columns. Returns the total of all those.
+  virtual double measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
+                         double* out);
 
   // sizes = |y| + reach |y - x|.
   virtual SizeSurvey sizes(N_Vector x, N_Vector y, double reach, N_Vector sizes) = 0;
@@ -120,6 +118,18 @@ class VectorSpace {
   bool sums_are_local_;
   bool one_array_;
 };
+
+// Whether y has the content of SUNDIALS's serial vector.
+bool is_serial_vector(N_Vector y);
+// Whether y is a SUNDIALS vector whose local part is one host array that host_kernels can share
+// among as many threads as the vector itself would.
+bool is_host_vector(N_Vector y);
+// Gives a serial vector of 1 to 32 elements, and so its clones, operations of a fixed size. ARKODE
+// and KINSOL spend most of a small problem's time in those. Returns false for any other vector.
+bool install_small_kernels(N_Vector y);
+// One file defines each of these. The second uses N_Vector operations alone.
+std::unique_ptr<VectorSpace> make_host_space(N_Vector model);
+std::unique_ptr<VectorSpace> make_generic_space(N_Vector model);
 
 // State vectors that can be handed to a callback as an array.
 class VectorArray {

@@ -34,14 +34,8 @@ void Workspace::confine(int vectors) {
   whole_->reserve(VectorSpace::kDeepestLoan);
 }
 
-double Workspace::squared_distance(N_Vector a, N_Vector b) {
-  const Borrowed difference = whole_->borrow();
-  whole_->add(1, a, -1, b, difference);
-  return ranks_.total(whole_->dot(difference, difference));
-}
-
 bool Workspace::are_equal(N_Vector a, N_Vector b) {
-  if (!whole_->is_one_array()) return squared_distance(a, b) == 0;
+  if (!whole_->is_one_array()) return ranks_.squared_distance(a, b) == 0;
   const double* elements = a->ops->nvgetarraypointer(a);
   const double* others = b->ops->nvgetarraypointer(b);
   const auto length = static_cast<std::size_t>(whole_->length());

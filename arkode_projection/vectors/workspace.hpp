@@ -57,7 +57,6 @@ class Workspace {
   }
 
   // Over all ranks.
-  double squared_distance(N_Vector a, N_Vector b);
   bool are_equal(N_Vector a, N_Vector b);
 
  private:

@@ -107,6 +107,8 @@ int make_refused_call(Application& app, std::mt19937& random) {
     case 12:
       return ARKProjSetMaxIterations(proj, culprit ? 0 : 1);
     case 13:
+      // Without an integrator, a vector is checked once it is used.
+      if (app.setup.host == Host::kNone) return reset(t, or_null);
       N_VConst(culprit ? -1 : 1, v);
       return ARKProjSetWeights(proj, v);
     case 14:

@@ -185,7 +185,9 @@ class Sequence {
     const bool moved = coin();
     const bool reinit = coin();
     const double factor = is_culprit() && kicked ? kKick : 1;
-    const int countdown = is_culprit() && random_() % 3 == 0 ? 1 : 0;
+    // Before SUNDIALS 7.7, an unfollowed kick may be seen before that refusal or after it.
+    const bool refuses = random_() % 3 == 0 && (setup_.follows || !kicked);
+    const int countdown = is_culprit() && refuses ? 1 : 0;
     on_both([&](Application& app) {
       N_VScale(factor, app.y, app.y);
       app.t += moved ? -0.9 : 0;

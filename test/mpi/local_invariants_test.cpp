@@ -127,9 +127,11 @@ TEST(LocalInvariants, AStepTakesOneReduction) {
   Circles circles;
   Simulation run(circles.model(), Fixed{0.1}, local(), circles.maker());
   run.step(120);
+  run.projector.set_stop_time(22);
   library_reductions = 0;
-  run.step(100);
-  EXPECT_EQ(library_reductions, 100);
+  run.evolve(22);
+  // One is for the call's arguments.
+  EXPECT_EQ(library_reductions, 100 + 1);
 }
 
 TEST(LocalInvariants, AFailureOnOneRankIsRetriedOrReportedOnAll) {

@@ -31,17 +31,16 @@ struct SecondTerm {
 // Until the step is complete, the interpolant ends at its start, but takes the current time for it.
 // Hermite's has that state as its second term. It adds zero times vectors that may never have been
 // set, so the others must not be read.
-int read_start(Integrator& integrator, const IntegratorSettings& settings, N_Vector start) {
+void read_start(Integrator& integrator, const IntegratorSettings& settings, N_Vector start) {
   SecondTerm second(start);
-  return integrator.interpolate(integrator.current_time(),
-                                settings.lagrange ? start : &second.view);
+  integrator.interpolate(integrator.current_time(), settings.lagrange ? start : &second.view);
 }
 
 double start_time(const Integrator& integrator, const IntegratorSettings& settings, double t,
-                  double first, std::optional<double> second) {
+                  double first, double second) {
   const double h = settings.step_size;
   if (same_time(t, first + h, h)) return first;
-  if (second && same_time(t, *second + h, h)) return *second;
+  if (same_time(t, second + h, h)) return second;
   const double planned = integrator.current_step();
   return t - (same_time(planned, h, 0) ? planned : h);
 }

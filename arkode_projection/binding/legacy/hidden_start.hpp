@@ -1,8 +1,6 @@
 // Before 7.7, ARKODE does not tell where the step in progress began.
 #pragma once
 
-#include <optional>
-
 #include "arkode_projection/binding/settings_reader.hpp"
 #include "arkode_projection/solve/schedule.hpp"
 
@@ -20,11 +18,11 @@ inline bool can_see_start(const IntegratorSettings& settings) {
   return settings.lagrange || settings.hermite_degree;
 }
 
-// For the first step after a restart. Returns ARKODE's flag.
-int read_start(Integrator& integrator, const IntegratorSettings& settings, N_Vector start);
+// For the first step after a restart.
+void read_start(Integrator& integrator, const IntegratorSettings& settings, N_Vector start);
 
 // For the step that ends at t. It is exact if it is one of the two candidates.
 double start_time(const Integrator& integrator, const IntegratorSettings& settings, double t,
-                  double first, std::optional<double> second);
+                  double first, double second);
 
 }  // namespace arkproj::legacy

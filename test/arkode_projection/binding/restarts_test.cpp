@@ -49,13 +49,6 @@ TEST(Restarts, TheyAreFollowedOnAVectorWithoutElements) {
   VectorCounts counts;
   Simulation run(opaque(circle()), Fixed{0.1}, following(),
                  opaque_maker(Reductions::kFused, counts));
-  // Its clones are full of NaN.
-  if (SUNDIALS_AT_LEAST(6, 7) && !SUNDIALS_AT_LEAST(7, 7)) {
-    Simulation refused(opaque(circle()), Fixed{0.1}, following(),
-                       opaque_maker(Reductions::kFused, counts));
-    EXPECT_TRUE(fails_with(ARKPROJ_UNSUPPORTED, "Lagrange", [&] { refused.step(); }));
-    ERK(SetInterpolantType)(run.erk, ARK_INTERP_LAGRANGE);
-  }
   for (int k = 0; k < 50; ++k) ASSERT_EQ(advance(run, 1.001, 0.1), 0);
   EXPECT_NEAR(squared_radius(run.y), std::pow(1.001, 100), 1e-13);
 }
@@ -125,6 +118,8 @@ TEST(Restarts, AnUnfollowedSourceIsReportedAtOnce) {
       run.step(first);
       EXPECT_LT(quietly([&] { return advance(run, source, 0.1); }), 0);
       EXPECT_THAT(run.projector.last_message(), testing::HasSubstr("was reset"));
+      EXPECT_NEAR(squared_radius(run.y), source * source, 1e-15);
+      run.projector.last_good_state(run.y);
       EXPECT_NEAR(squared_radius(run.y), 1, 1e-15);
     }
   }

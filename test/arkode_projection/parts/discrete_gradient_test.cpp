@@ -25,7 +25,8 @@ State discrete_gradient(const arkproj::Invariants& given, DiscreteGradient choic
   level.aim(goal.data());
   const double scale = 3;
   level.fit(&scale, 1);
-  const auto rule = arkproj::DiscreteGradientRule::create(tools, level, choice);
+  std::size_t avf_rule = 0;
+  const auto rule = arkproj::DiscreteGradientRule::create(tools, level, choice, avf_rule);
   rule->begin(0, from);
   const Vector to = examples::serial_vector(z, context);
   arkproj::Iterate end(tools);

@@ -19,8 +19,8 @@ TEST(Cost, AFixedDirectionTakesTwoReductionsAStepAndOneAnIteration) {
         run.step();
         const long before = counts.reductions - run.summary().iterations;
         run.step(200);
-        // From SUNDIALS 7.7 on, steps 2, 7, 28 and 113 look for a restart.
-        EXPECT_LE(counts.reductions - before - 4, 2L * 200 + run.summary().iterations) << name;
+        // Each call of Evolve takes one more, for its arguments.
+        EXPECT_LE(counts.reductions - before - 200, 2L * 200 + run.summary().iterations) << name;
         EXPECT_GT(run.summary().iterations, 150);
       }
     }
@@ -48,15 +48,15 @@ long state_vectors(const Model& model, Options options, bool with_metric = false
   return counts.live - before;
 }
 
-TEST(Cost, AFixedDirectionKeepsAtMostSixVectorsBesideTheGradients) {
+TEST(Cost, AFixedDirectionKeepsAtMostSevenVectorsBesideTheGradients) {
   for (const Model& model : {kepler({1}), solar_system()}) {
-    EXPECT_EQ(state_vectors(model, {}), model.invariants.count + 5);
+    EXPECT_EQ(state_vectors(model, {}), model.invariants.count + 6);
     for (const char* name : {"b", "c", "own_fixed"}) {
       for (const arkproj::Solver solver : kSolvers) {
         Options options = options_for(name, opaque(model));
         options.solver = solver;
-        EXPECT_EQ(state_vectors(model, options), model.invariants.count + 3);
-        EXPECT_EQ(state_vectors(model, options, true), model.invariants.count + 6);
+        EXPECT_EQ(state_vectors(model, options), model.invariants.count + 4);
+        EXPECT_EQ(state_vectors(model, options, true), model.invariants.count + 7);
       }
     }
   }
@@ -96,9 +96,9 @@ struct Cost {
 };
 
 constexpr std::array kCoupledCosts{
-    Cost{"a", 2, 6, 6, 3},       Cost{"d", 4, 6, 7, 3},         Cost{"symmetric", 3, 10, 7, 3},
-    Cost{"gauss", 3, 15, 6, 3},  Cost{"doy1", 3, 8, 10, 4},     Cost{"doy2", 3, 11, 11, 4},
-    Cost{"tensor", 4, 8, 11, 4}, Cost{"general", 0, 13, 11, 5}, Cost{"operator", 0, 11, 11, 4}};
+    Cost{"a", 2, 7, 6, 3},       Cost{"d", 4, 7, 7, 3},         Cost{"symmetric", 3, 12, 7, 3},
+    Cost{"gauss", 3, 17, 6, 3},  Cost{"doy1", 3, 9, 10, 4},     Cost{"doy2", 3, 13, 11, 4},
+    Cost{"tensor", 4, 9, 11, 4}, Cost{"general", 0, 14, 11, 5}, Cost{"operator", 0, 12, 11, 4}};
 
 Options options_of(const Cost& cost, const Model& model) {
   if (std::string(cost.method) != "operator") return options_for(cost.method, model);
@@ -137,8 +137,8 @@ TEST(Cost, CoupledMethodsTakeTheStatedReductionsAndNoMoreAsTheRunGoesOn) {
       counts.reductions = counts.operations = 0;
       const long before = run.summary().iterations;
       run.step(100);
-      // The check of the rhs function takes one more, in at most two of these steps.
-      EXPECT_LE(counts.reductions - 2,
+      // Each call of Evolve takes one more, and so do at most two checks of the rhs function.
+      EXPECT_LE(counts.reductions - 100 - 2,
                 100L * cost.reductions_per_step +
                     (run.summary().iterations - before) * cost.reductions_per_iteration)
           << cost.method;
