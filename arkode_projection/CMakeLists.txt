@@ -37,7 +37,6 @@ target_sources(arkode_projection PRIVATE
   invariants/difference_gradient.cpp
   invariants/gradient_qr.cpp
   invariants/gram_inverse.cpp
-  invariants/invariant_set.cpp
   invariants/level_set.cpp
   invariants/linearization.cpp
   invariants/noise_probe.cpp
@@ -95,7 +94,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_G
   target_compile_options(arkode_projection PRIVATE -fvect-cost-model=very-cheap
     -fno-tree-loop-distribute-patterns)
   # Loading a pair that was just stored as two numbers stalls the processor.
-  set_source_files_properties(run/run.cpp solve/projection.cpp vectors/host_space.cpp
+  set_source_files_properties(binding/attachment.cpp equations/fixed_direction.cpp run/history.cpp
+    run/monitor.cpp run/run.cpp solve/iteration.cpp solve/projection.cpp vectors/host_space.cpp
     vectors/symmetric_matrix.cpp
     TARGET_DIRECTORY arkode_projection PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 endif()

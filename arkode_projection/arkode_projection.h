@@ -8,10 +8,11 @@
  *
  * Unless its comment says otherwise, these rules hold for every function:
  * - It returns 0, or a negative flag from flags.h. ARKProjGetLastMessage then names the cause.
- * - A failure loses nothing. The options, and the last good time and state, stay as they were.
+ * - A refused call changes nothing, and an option changes only itself. docs/guide.md has the laws.
  * - You keep what you pass. Arrays, vectors and matrices are copied.
  * - An ARKProj serves one thread at a time, and its own callbacks may call only its Get functions.
- * - Under MPI, all ranks make the same calls and get the same flag.
+ * - Under MPI, all ranks make the same calls and get the same flag, whatever one of them passes.
+ *   That needs a state from attach or ARKProjSetTargetsFromState. Get functions never communicate.
  *
  * A step of size h goes from (t, x) to (t + h, z), and y is ARKODE's result for it. An invariant's
  * scale is the larger of |target| and the sum of |y_i dI/dy_i|. */
@@ -153,7 +154,7 @@ void ARKProjFree(ARKProj* proj);
 
 /* ARKODE's Evolve, with its modes and its flags. It also projects interpolated outputs, and retries
  * an adaptive step that cannot be projected. After a failure, *tret and yout are the last good time
- * and state, and the run can go on from there. */
+ * and state, or else those of a direct Reset or ReInit since. The run can go on from there. */
 int ARKProjEvolve(ARKProj proj, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask);
 
 /* Writes the projected solution at t, which must lie within the last step. */
@@ -166,7 +167,9 @@ int ARKProjSetStopTime(ARKProj proj, sunrealtype tstop);
  * stop time. Call it after a ReInit too. */
 int ARKProjReset(ARKProj proj, sunrealtype t, N_Vector y);
 
-/* The same with the old targets, which y must meet unless starts are projected. */
+/* The same with the old targets, which y must meet unless starts are projected. Fixed steps then go
+ * on bit for bit like those of a new integrator and projection with that start and those targets.
+ */
 int ARKProjResetKeepTargets(ARKProj proj, sunrealtype t, N_Vector y);
 
 /* ARKODE's Resize, with new targets from y. It refuses a new length if weights, a mask, signs or a
@@ -201,8 +204,8 @@ int ARKProjProject(ARKProj proj, sunrealtype t, N_Vector y, void* user_data);
  * ones. Call it before attach. It needs KLU, and the projection or symmetric method. */
 int ARKProjSetSparseGradientFn(ARKProj proj, ARKProjMatrixFn gradients, SUNMatrix model);
 
-/* One value for each invariant. The default is their values at attach. A start that misses them by
- * more than 1e-11 of their scale gives ARKPROJ_OFF_TARGET. */
+/* One value for each invariant. The default is their values at attach. In mid-run they replace the
+ * live targets. A state that misses them by over 1e-11 of their scale gives ARKPROJ_OFF_TARGET. */
 int ARKProjSetTargets(ARKProj proj, const sunrealtype* targets);
 
 /* Moves the targets by the integral of these rates. The default, NULL, holds them constant. It
@@ -365,9 +368,10 @@ int ARKProjGetNumFailures(ARKProj proj, long int* count);
 int ARKProjGetNumRetries(ARKProj proj, long int* count);
 /* The rank of the gradients. With sparse ones it is an estimate, and can be too high. */
 int ARKProjGetRank(ARKProj proj, int* rank);
-/* The largest distance of an invariant from its target after a step. */
+/* The largest distance of an invariant from its target after a step and its post-step function. In
+ * the operator method, the target follows the change that the operator intends. */
 int ARKProjGetMaxDefect(ARKProj proj, sunrealtype* defect);
-/* The largest 2-norm of z - y. */
+/* The largest 2-norm of z less the increment's own result, such as y. 0 in the operator method. */
 int ARKProjGetMaxCorrection(ARKProj proj, sunrealtype* correction);
 /* Writes all of these counters as `key = value` lines. */
 int ARKProjPrintSummary(ARKProj proj, FILE* file);

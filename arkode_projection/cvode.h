@@ -12,7 +12,8 @@ extern "C" {
  * its error estimate. Go on calling CVode, and give its outputs to ARKProjProject.
  *
  * It takes the place of your CVodeSetProjFn, and sets the projection frequency to 1. A step that
- * cannot be projected is retried by CVODE. If CVode fails, ARKProjGetLastMessage has the cause.
+ * cannot be projected is retried by CVODE. If CVode fails, ARKProjGetLastMessage has the cause. If
+ * it gives up in an error test, the counters include that attempt until the next call.
  *
  * ARKProjReset calls CVodeReInit, and so does this function if it must move the start.
  * ARKProjEvolve, ARKProjGetDenseOutput, ARKProjSetStopTime and ARKProjResize are refused, as are

@@ -28,8 +28,8 @@ template <class... Parts>
   throw Error(flag, join(parts...));
 }
 
-template <class... Parts>
-void require(bool condition, Parts... parts) {
+template <class Condition, class... Parts>
+void require(const Condition& condition, Parts... parts) {
   if (!condition) fail(ARKPROJ_ILL_INPUT, parts...);
 }
 

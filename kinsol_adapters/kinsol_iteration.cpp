@@ -37,19 +37,19 @@ KinsolIteration::KinsolIteration(System& system, N_Vector model, const Settings&
       best_(N_VClone(model)),
       scale_(N_VClone(model)) {
   N_VConst(1, scale_);
-  if (!anderson_ && settings.linearization == Linearization::kDense) {
+  if (!anderson_ && settings.linearization == Linearization::kDense)
     dense_ = std::make_unique<DenseJacobian>(model);
-  }
   create_kinsol();
 }
 
 template <class Action>
-int KinsolIteration::guarded(Action action) noexcept {
-  if (exception_) return -1;
+int KinsolIteration::guarded(void* data, Action action) noexcept {
+  auto& self = *static_cast<KinsolIteration*>(data);
+  if (self.exception_) return -1;
   try {
-    return action();
+    return action(self);
   } catch (...) {
-    exception_ = std::current_exception();
+    self.exception_ = std::current_exception();
     return -1;
   }
 }
@@ -64,7 +64,7 @@ void KinsolIteration::create_kinsol() {
 #endif
   KINSetUserData(kinsol, this);
   const long depth = std::min<long>(settings_.anderson_depth, N_VGetLength(best_));
-  // Out of reach, so that only judge() ends an iteration that is still moving.
+  // Out of reach, so that only note_iterate() ends an iteration that is still moving.
   KINSetNumMaxIters(kinsol, settings_.max_iterations + depth + 2);
   KINSetFuncNormTol(kinsol, std::numeric_limits<double>::min());
   KINSetScaledStepTol(kinsol, 1e-200);
@@ -74,8 +74,7 @@ void KinsolIteration::create_kinsol() {
   if (anderson_) KINSetMAA(kinsol, depth);
 
   const auto function = [](N_Vector u, N_Vector f, void* data) {
-    auto& self = *static_cast<KinsolIteration*>(data);
-    return self.guarded([&] { return self.evaluate(u, f); });
+    return guarded(data, [&](auto& self) { return self.evaluate(u, f); });
   };
   if (KINInit(kinsol, function, best_) != KIN_SUCCESS) throw std::bad_alloc();
   if (!anderson_ && settings_.linearization == Linearization::kKrylov) {
@@ -101,20 +100,14 @@ void KinsolIteration::attach_direct_solver() {
   };
   linear_solver_->ops->solve = [](SUNLinearSolver solver, SUNMatrix, N_Vector x, N_Vector b,
                                   sunrealtype) {
-    auto& self = *static_cast<KinsolIteration*>(solver->content);
-    return self.guarded([&] {
-      if (self.dense_) {
-        self.dense_->solve(b, x);
-      } else {
-        self.system_.solve_linear(b, x);
-      }
+    return guarded(solver->content, [&](auto& self) {
+      self.dense_ ? self.dense_->solve(b, x) : self.system_.solve_linear(b, x);
       return 0;
     });
   };
   if (KINSetLinearSolver(kinsol_.get(), linear_solver_, no_matrix_) != 0) throw std::bad_alloc();
   KINSetJacFn(kinsol_.get(), [](N_Vector u, N_Vector f, SUNMatrix, void* data, N_Vector, N_Vector) {
-    auto& self = *static_cast<KinsolIteration*>(data);
-    return self.guarded([&] {
+    return guarded(data, [&](auto& self) {
       self.update_jacobian(u, f);
       return 0;
     });
@@ -126,16 +119,14 @@ void KinsolIteration::attach_krylov_solver() {
   SUNLinSol_SPGMRSetMaxRestarts(linear_solver_, kKrylovRestarts);
   // Initialising allocates the basis, which would otherwise happen in some later solve.
   if (KINSetLinearSolver(kinsol_.get(), linear_solver_, nullptr) != 0 ||
-      SUNLinSolInitialize(linear_solver_) != 0) {
+      SUNLinSolInitialize(linear_solver_) != 0)
     throw std::bad_alloc();
-  }
   KINSetEtaForm(kinsol_.get(), KIN_ETACONSTANT);
   KINSetEtaConstValue(kinsol_.get(), kKrylovTolerance);
   shifted_ = Vector(N_VClone(best_));
   KINSetJacTimesVecFn(
       kinsol_.get(), [](N_Vector v, N_Vector product, N_Vector u, sunbooleantype*, void* data) {
-        auto& self = *static_cast<KinsolIteration*>(data);
-        return self.guarded([&] { return self.multiply_by_jacobian(u, v, product); });
+        return guarded(data, [&](auto& self) { return self.multiply_by_jacobian(u, v, product); });
       });
 }
 
@@ -171,14 +162,11 @@ void KinsolIteration::solve(N_Vector u, N_Vector f, Result& result) {
     run(u);
     const bool at_noise = result.error <= noise;
     if (result.error <= 1 || (at_noise && stalls_ >= kPatienceAtNoise) ||
-        !(result.error < 0.5 * before) || result.iterations >= settings_.max_iterations) {
+        !(result.error < 0.5 * before) || result.iterations >= settings_.max_iterations)
       break;
-    }
     N_VScale(1, best_, u);
   }
-  if (result.error <= noise && !best_is_current_) {
-    result.error = system_.evaluate(best_, f);
-  }
+  if (result.error <= noise && !best_is_current_) result.error = system_.evaluate(best_, f);
   result.converged = result.error <= noise;
 }
 
@@ -201,7 +189,7 @@ int KinsolIteration::evaluate(N_Vector u, N_Vector f) {
     if (known != nullptr) N_VScale(1, known, f);
     const double error = known != nullptr ? first_error_ : system_.evaluate(u, f);
     residual_ = f;
-    judge(u, error);
+    note_iterate(u, error);
     if (!std::isfinite(error) && !stopped_) return 1;
   }
   // A zero residual ends KINSOL at once, and without the cost of its error path.
@@ -209,10 +197,9 @@ int KinsolIteration::evaluate(N_Vector u, N_Vector f) {
   return 0;
 }
 
-void KinsolIteration::judge(N_Vector u, double error) {
+void KinsolIteration::note_iterate(N_Vector u, double error) {
   Result& result = *result_;
-  const bool first = at_first_guess_;
-  at_first_guess_ = false;
+  const bool first = std::exchange(at_first_guess_, false);
   if (!first) {
     ++result.iterations;
     stalls_ = error < 0.5 * result.error ? 0 : stalls_ + 1;

@@ -30,11 +30,11 @@ class KinsolIteration {
   void run(N_Vector u);
   int evaluate(N_Vector u, N_Vector f);
   int multiply_by_jacobian(N_Vector u, N_Vector v, N_Vector product);
-  void judge(N_Vector u, double error);
+  void note_iterate(N_Vector u, double error);
   int patience() const;
   void update_jacobian(N_Vector u, N_Vector f);
   template <class Action>
-  int guarded(Action action) noexcept;
+  static int guarded(void* data, Action action) noexcept;
 
   System& system_;
   Settings settings_;

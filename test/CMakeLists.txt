@@ -86,6 +86,12 @@ target_link_libraries(laws_test PRIVATE laws)
 
 add_google_test(allocation_test arkode_projection/allocation_test.cpp)
 
+# It replaces a function of ARKODE's, which only a shared library allows.
+if(TARGET SUNDIALS::arkode_shared AND CMAKE_SYSTEM_NAME STREQUAL Linux)
+  add_google_test(print_mem_test arkode_projection/binding/print_mem_test.cpp)
+  target_link_libraries(print_mem_test PRIVATE ${CMAKE_DL_LIBS})
+endif()
+
 if(ARKPROJ_HAVE_CVODE)
   add_google_test(cvode_test arkode_projection/binding/cvode_test.cpp)
   target_link_libraries(cvode_test PRIVATE arkode_projection::cvode)

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "arkode_projection/binding/last_stage.hpp"
 #include "arkode_projection/binding/scoped_value.hpp"
 
 namespace arkproj {
@@ -43,9 +42,8 @@ bool Attachment::holds(const Integrator& integrator) {
   if (displaced_ || integrator.memory() != integrator_.memory() ||
       integrator.stepper() != integrator_.stepper() ||
       integrator.current_time() != run_->history().time() ||
-      integrator.step_count() != watch_.steps()) {
+      integrator.step_count() != watch_.steps())
     return false;
-  }
   return watch_.steps() > 0 || !hooks_.tagged() || hooks_.has_tag(integrator);
 }
 
@@ -64,9 +62,7 @@ void Attachment::detach() {
 }
 
 void Attachment::require_hooks() {
-  if (integrator().step_count() <= watch_.steps()) return;
-  hooks_.note_loss();
-  fail_without_hook();
+  if (integrator().step_count() > watch_.steps()) hooks_.fail_without(HookKind::kStep);
 }
 
 void Attachment::require_in_step() {
@@ -167,8 +163,7 @@ void Attachment::recover_from_evolve(int flag, long earlier_attempts) {
                          integrator_.current_time() != run_->history().time();
   if (integrator_.step_count() > watch_.steps() || (flag >= 0 && elsewhere)) {
     rewind();
-    hooks_.note_loss();
-    fail_without_hook();
+    hooks_.fail_without(HookKind::kStep);
   }
   if (flag >= 0 || integrator_.attempt_count() == earlier_attempts) return;
   std::optional<Error> cause = stage_error_;
@@ -264,10 +259,7 @@ bool Attachment::was_projected_in_stage(N_Vector y, bool adaptive) {
   FinalStage& stage = *hooks_.final_stage();
   const bool kept =
       stage.has_arrived() && run_->workspace().are_equal(y, run_->proposal().z.state());
-  if (!kept && !adaptive && stage.was_awaited()) {
-    hooks_.note_loss();
-    fail_without_stage_hook();
-  }
+  if (!kept && !adaptive && stage.was_awaited()) hooks_.fail_without(HookKind::kStage);
   stage.finish_step(!adaptive);
   return kept;
 }

@@ -22,6 +22,13 @@ inline void require_start_time(double t0, double now, long steps) {
   require(t0 == now || steps > 0, "t0 is ", t0, ", but the integrator starts at ", now);
 }
 
+[[noreturn]] inline void fail_out_of_step() {
+  fail(ARKPROJ_OUT_OF_SYNC,
+       "the integrator was reset, reinitialised or resized directly; call ARKProjReset or "
+       "ARKProjResize instead, or afterwards. If a framework restarts it, call "
+       "ARKProjSetFollowRestarts");
+}
+
 // Ties a Run to an integrator of ARKODE or CVODE, and keeps the two in step.
 class Binding : public HookTarget {
  public:

@@ -5,7 +5,6 @@
 #include <array>
 #include <utility>
 
-#include "arkode_projection/binding/out_of_step.hpp"
 #include "arkode_projection/binding/scoped_value.hpp"
 
 namespace arkproj {
@@ -34,7 +33,7 @@ constexpr std::array<CVProjFn, sizeof...(Indices)> make_hooks(
 
 constexpr auto kHooks = make_hooks(std::make_index_sequence<HookSlot::kCapacity>());
 
-void require_success(int flag, const char* action) {
+void require_cvode(int flag, const char* action) {
   if (flag < 0) fail(ARKPROJ_ILL_INPUT, "CVODE could not ", action, " (flag ", flag, ")");
 }
 
@@ -52,11 +51,11 @@ CvodeAttachment::CvodeAttachment(void* memory, std::shared_ptr<Run> run, Project
     : Binding(std::move(run), status, options), memory_(memory), slot_(*this, memory, nullptr) {
   const int flag = CVodeSetProjFn(memory_, kHooks[slot_.index()]);
   require(flag != CV_ILL_INPUT, "CVODE can project only its BDF method; create it with CV_BDF");
-  require_success(flag, "take the projection function");
+  require_cvode(flag, "take the projection function");
   // An earlier detach has left it at 0.
-  require_success(CVodeSetProjFrequency(memory_, 1), "take the projection function");
+  require_cvode(CVodeSetProjFrequency(memory_, 1), "take the projection function");
   if (moved || t0 != get(CVodeGetCurrentTime, memory_))
-    require_success(CVodeReInit(memory_, t0, run_->proposal().z.state()), "restart");
+    require_cvode(CVodeReInit(memory_, t0, run_->proposal().z.state()), "restart");
   run_->commit(Change::kFirstStart, t0);
 }
 
@@ -75,7 +74,7 @@ void CvodeAttachment::validate(const Options& options) {
 }
 
 N_Vector CvodeAttachment::error_weights(N_Vector weights) {
-  require_success(CVodeGetErrWeights(memory_, weights), "give its error weights");
+  require_cvode(CVodeGetErrWeights(memory_, weights), "give its error weights");
   return weights;
 }
 
@@ -113,11 +112,11 @@ void CvodeAttachment::require_in_step() {
 void CvodeAttachment::detach() {
   if (displaced_) return;
   confirm_attempt();
-  require_success(CVodeSetProjFrequency(memory_, 0), "drop the projection function");
+  require_cvode(CVodeSetProjFrequency(memory_, 0), "drop the projection function");
 }
 
 void CvodeAttachment::reset(double t) {
-  require_success(CVodeReInit(memory_, t, run_->proposal().z.state()), "restart");
+  require_cvode(CVodeReInit(memory_, t, run_->proposal().z.state()), "restart");
   run_->commit(Change::kRestart, t);
 }
 
@@ -127,8 +126,8 @@ void CvodeAttachment::follow_restart(double t, N_Vector work) {
   const double h = get(CVodeGetCurrentStep, memory_);
   const Borrowed start = run_->workspace().whole().borrow();
   const Borrowed sizes = run_->workspace().whole().borrow();
-  require_success(CVodeGetDky(memory_, t, 0, start), "interpolate");
-  require_success(CVodeGetDky(memory_, t, 1, work), "interpolate");
+  require_cvode(CVodeGetDky(memory_, t, 0, start), "interpolate");
+  require_cvode(CVodeGetDky(memory_, t, 1, work), "interpolate");
   N_VLinearSum(1, start, -h, work, start);
   N_VAbs(work, work);
   N_VAbs(start, sizes);
@@ -152,8 +151,8 @@ void CvodeAttachment::propose(double t, N_Vector correction, N_Vector error) {
   origin.error_estimate = error;
   // The y that CVODE passes lacks what its own sign constraints have changed.
   N_Vector y = correction;
-  require_success(CVodeGetEstLocalErrors(memory_, y), "give its step");
-  require_success(CVodeComputeState(memory_, y, y), "give its step");
+  require_cvode(CVodeGetEstLocalErrors(memory_, y), "give its step");
+  require_cvode(CVodeComputeState(memory_, y, y), "give its step");
   run_->propose_step(t, t - run_->history().time(), y, origin);
   N_VLinearSum(1, run_->proposal().z.state(), -1, y, correction);
 }

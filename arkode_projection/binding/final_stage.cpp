@@ -2,18 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 #include "arkode_projection/failure.hpp"
+#include "arkode_projection/invariants/tolerances.hpp"
 
 namespace arkproj {
 namespace {
 
 // ARKODE's test for a coefficient that is zero.
-bool vanishes(double value) {
-  return std::abs(value) <= 100 * std::numeric_limits<double>::epsilon();
-}
+bool vanishes(double value) { return std::abs(value) <= 100 * kEpsilon; }
 
 // A stiffly accurate coupling ends on a stage that only repeats the one before. No hook sees it.
 bool is_skipped(MRIStepCoupling coupling, int stage) {

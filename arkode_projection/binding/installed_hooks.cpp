@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "arkode_projection/binding/last_stage.hpp"
 #include "arkode_projection/binding/legacy/fresh_slopes.hpp"
 #include "arkode_projection/failure.hpp"
 
@@ -58,17 +57,25 @@ void InstalledHooks::remove() {
   unmark();
 }
 
+void InstalledHooks::fail_without(HookKind kind) {
+  lost_ = true;
+  if (kind == HookKind::kStep) {
+    fail(ARKPROJ_OUT_OF_SYNC,
+         "the integrator took steps that were not projected: a post-step function has replaced the "
+         "projection's hook, or this is a new integrator. Give the function to "
+         "ARKProjSetPostStepFn, or attach again");
+  }
+  fail(ARKPROJ_OUT_OF_SYNC,
+       "MRIStep did not keep the projected stage: a post-stage or post-process function has "
+       "replaced the projection's hook. Give it to ARKProjSetPostStageFn or ARKProjSetPostStepFn");
+}
+
 // An autonomous problem's solves start from the slope at the unprojected state, and a linear one
 // gets no second iteration to correct that. This has them evaluate their own.
 void InstalledHooks::avoid_stale_residuals() {
   first_step_ = false;
   if (Integrator::kVersion < 701 || integrator_.tables().implicit_table == nullptr) return;
   if (reader_.read(integrator_).linear) integrator_.forget_autonomy();
-}
-
-void InstalledHooks::mark(bool changed) {
-  mark_last_stage(integrator_, changed);
-  marked_ = changed;
 }
 
 }  // namespace arkproj

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "arkode_projection/binding/final_stage.hpp"
+#include "arkode_projection/binding/last_stage.hpp"
 
 namespace arkproj {
 
@@ -21,7 +22,8 @@ class InstalledHooks {
   // Null unless it is an MRIStep.
   FinalStage* final_stage() { return final_stage_ ? &*final_stage_ : nullptr; }
   bool forwards_stages() const { return forwards_stages_; }
-  void note_loss() { lost_ = true; }
+  // For when the application has replaced the step hook, or one within the step.
+  [[noreturn]] void fail_without(HookKind kind);
   bool lost() const { return lost_; }
   // Until its first step, only a tag tells this integrator from a new one at its address.
   bool tagged() const { return tag_.has_value(); }
@@ -34,16 +36,15 @@ class InstalledHooks {
   // Call after it. A table cannot change within one call of Evolve; `same_call` says that the last
   // step was in this one.
   void finish_step(bool changed, bool same_call) {
-    if (!same_call || changed != marked_) mark(changed);
+    if (!same_call || changed != marked_) mark_last_stage(integrator_, marked_ = changed);
   }
   // So that a start goes on like a new integrator.
-  void unmark() { mark(false); }
+  void unmark() { finish_step(false, false); }
 
  private:
   bool needs_stages() const;
   void take_hooks();
   void avoid_stale_residuals();
-  void mark(bool changed);
 
   Integrator& integrator_;
   SettingsReader& reader_;

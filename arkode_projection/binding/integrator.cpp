@@ -15,7 +15,6 @@
 #if ARKPROJ_SUNDIALS_VERSION >= 701
 #define CALL(name, ...) ARKode##name(memory_, __VA_ARGS__)
 #define CALL_RK(name, ...) CALL(name, __VA_ARGS__)
-#define CALL_ARK(name, ...) CALL(name, __VA_ARGS__)
 #else
 #include "arkode_projection/binding/legacy/stepper_calls.hpp"
 #endif
@@ -38,11 +37,11 @@ bool can_adapt(Stepper stepper) {
          (stepper == Stepper::kMriStep && Integrator::kVersion >= 702);
 }
 
+}  // namespace
+
 void require_success(int flag, const char* action) {
   if (flag < 0) fail(flag, "ARKODE could not ", action, " (flag ", flag, ")");
 }
-
-}  // namespace
 
 Integrator::Integrator(Stepper stepper, void* memory) : stepper_(stepper), memory_(memory) {
   require(stepper >= Stepper::kErkStep && stepper <= Stepper::kForcingStep, "unknown stepper ",
@@ -60,9 +59,8 @@ bool Integrator::keeps_last_stage() const {
 }
 
 void Integrator::set_hook(HookKind kind, const Hooks& hooks) {
-  if (kind == HookKind::kStage) {
+  if (kind == HookKind::kStage)
     return require_success(CALL(SetPostprocessStageFn, hooks.stage), "set the stage hook");
-  }
 #if ARKPROJ_SUNDIALS_VERSION >= 707
   require_success(kind == HookKind::kStep ? CALL(SetPostStepFn, hooks.step)
                                           : CALL(SetPostprocessStepFn, hooks.last_stage),
@@ -88,9 +86,8 @@ void Integrator::reset(double t, N_Vector y) {
 
 void Integrator::resize(N_Vector y, double hscale, double t, ARKVecResizeFn function, void* data) {
 #if ARKPROJ_SUNDIALS_VERSION < 701
-  if (stepper_ == Stepper::kMriStep) {
+  if (stepper_ == Stepper::kMriStep)
     return require_success(MRIStepResize(memory_, y, t, function, data), "resize");
-  }
 #endif
   require_success(CALL_RK(Resize, y, hscale, t, function, data), "resize");
 }
@@ -101,16 +98,6 @@ void Integrator::set_stop_time(double t) {
 
 void Integrator::set_initial_step(double h) {
   require_success(CALL_RK(SetInitStep, h), "set the step size");
-}
-
-void Integrator::use_lagrange_interpolant(int degree) {
-  require_success(CALL_ARK(SetInterpolantType, ARK_INTERP_LAGRANGE), "change the interpolant");
-  if (degree >= 0)
-    require_success(CALL_ARK(SetInterpolantDegree, degree), "change the interpolant");
-}
-
-void Integrator::use_trivial_predictor() {
-  require_success(CALL_ARK(SetPredictorMethod, 0), "change the predictor");
 }
 
 void Integrator::forget_autonomy() {
@@ -213,11 +200,9 @@ int Integrator::order() const {
 
 Integrator::Tables Integrator::tables() const {
   Tables tables;
-  if (stepper_ == Stepper::kErkStep) {
-    ERKStepGetCurrentButcherTable(memory_, &tables.explicit_table);
-  } else if (stepper_ == Stepper::kArkStep) {
+  if (stepper_ == Stepper::kErkStep) ERKStepGetCurrentButcherTable(memory_, &tables.explicit_table);
+  if (stepper_ == Stepper::kArkStep)
     ARKStepGetCurrentButcherTables(memory_, &tables.implicit_table, &tables.explicit_table);
-  }
   return tables;
 }
 

@@ -34,6 +34,9 @@ struct Position {
   N_Vector state;
 };
 
+// For the flag of a call to ARKODE.
+void require_success(int flag, const char* action);
+
 // One ARKODE integrator, whatever its stepper. It hides which functions a SUNDIALS version has,
 // and names the ways in which versions behave differently.
 class Integrator {
@@ -75,9 +78,6 @@ class Integrator {
   void resize(N_Vector y, double hscale, double t, ARKVecResizeFn function, void* data);
   void set_stop_time(double t);
   void set_initial_step(double h);
-  // For ARKStep, before its first step. A negative degree leaves the default.
-  void use_lagrange_interpolant(int degree);
-  void use_trivial_predictor();
   void forget_autonomy();
   // ARKodeInit, from 7.7 on.
   void preallocate();

@@ -7,11 +7,6 @@
 
 namespace arkproj {
 
-void RateQuadrature::restart() {
-  attempt_.reset();
-  order_.reset();
-}
-
 void RateQuadrature::follow_attempt(RateIntegral& rates) {
   const long attempt = integrator_.attempt_count();
   if (std::exchange(attempt_, attempt) == attempt) return;

@@ -19,7 +19,10 @@ class RateQuadrature {
   void finish(Run& run, double t, N_Vector y);
   // Within the last step, along the interpolant. They last until the next call.
   const double* targets_at(Run& run, double t);
-  void restart();
+  void restart() {
+    attempt_.reset();
+    order_.reset();
+  }
 
  private:
   void follow_attempt(RateIntegral& rates);

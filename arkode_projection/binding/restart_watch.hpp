@@ -2,9 +2,8 @@
 
 #include <optional>
 
+#include "arkode_projection/binding/binding.hpp"
 #include "arkode_projection/binding/legacy/hidden_start.hpp"
-#include "arkode_projection/binding/out_of_step.hpp"
-#include "arkode_projection/run/run.hpp"
 
 namespace arkproj {
 
@@ -21,7 +20,8 @@ class RestartWatch {
   // since the last.
   void follow(Run& run, double t, bool unattended) {
     looked_ = unattended;
-    if (!looked_ && (Integrator::kTellsStepStart || is_due(run, t))) look(run, t, false);
+    if (unattended) return;
+    if (Integrator::kTellsStepStart || is_due(run, t)) look(run, t, false);
     if (integrator_.step_count() != steps_) fail_out_of_step();
   }
   // Where that look was left out, these two make up for it. The first is for a step that has

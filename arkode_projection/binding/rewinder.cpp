@@ -11,9 +11,8 @@ namespace {
 
 // A printed number may lack its last digit, which one that we know exactly supplies.
 double exact(double printed, std::initializer_list<double> candidates) {
-  for (const double known : candidates) {
+  for (const double known : candidates)
     if (std::abs(known - printed) <= 1e-14 * std::abs(known)) return known;
-  }
   return printed;
 }
 
@@ -51,11 +50,6 @@ void Rewinder::shorten_next_step(double h, const IntegratorSettings& settings) {
   initial_step_ = exact(settings.initial_step, {initial_step_, integrator_.initial_step()});
   integrator_.set_initial_step(h);
   owes_initial_step_ = true;
-}
-
-void Rewinder::put_initial_step_back() {
-  owes_initial_step_ = false;
-  integrator_.set_initial_step(initial_step_);
 }
 
 // MRIStep's settings cannot be read before its first step. But Reset only switches the stop time

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 
 #include "arkode_projection/binding/settings_reader.hpp"
 
@@ -23,7 +24,7 @@ class Rewinder {
   // as ARKODE has used it.
   void shorten_next_step(double h, const IntegratorSettings& settings);
   void restore_initial_step() {
-    if (owes_initial_step_) put_initial_step_back();
+    if (std::exchange(owes_initial_step_, false)) integrator_.set_initial_step(initial_step_);
   }
 
   void set_stop_time(double t);
@@ -42,7 +43,6 @@ class Rewinder {
 
  private:
   void restore_stop_time(double start, double end);
-  void put_initial_step_back();
 
   Integrator& integrator_;
   SettingsReader& reader_;

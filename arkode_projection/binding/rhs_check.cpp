@@ -33,7 +33,7 @@ struct Comparison {
   const RhsFn& rhs;
   double start, h, end;
   N_Vector x, y;
-  std::array<N_Vector, 3> work;
+  const std::array<Borrowed, 3>& work;
 };
 
 // The integrator's solves, those with a mass matrix too, are only as good as its tolerances.
@@ -47,7 +47,7 @@ double Comparison::solver_error(N_Vector weights) const {
 }
 
 std::optional<double> Comparison::find_mismatch() {
-  const auto [ours, theirs, miss] = work;
+  const auto& [ours, theirs, miss] = work;
   const double error = solver_error(miss);
   // Ours goes first, while anything that the integrator has prepared belongs to another state.
   evaluate(start, x, ours);
@@ -64,7 +64,7 @@ std::optional<double> Comparison::find_mismatch() {
 // the slope varies along it, unless the difference lies in a stiff direction.
 std::optional<double> Comparison::with_step(double solver_error) {
   VectorSpace& space = tools.space;
-  const auto [mean, slope, point] = work;
+  const auto& [mean, slope, point] = work;
   const double middle = start + h / 2;
   evaluate(end, y, slope);
   space.add(1, slope, -1, mean, point);
@@ -100,9 +100,7 @@ void RhsCheck::run(const Toolkit& tools, const Iterate& x, double h, double t, N
   try {
     const std::array work{tools.space.borrow(), tools.space.borrow(), tools.space.borrow()};
     mismatch =
-        Comparison{
-            tools, integrator_, rhs_, x.time(), h, t, x.state(), y, {work[0], work[1], work[2]}}
-            .find_mismatch();
+        Comparison{tools, integrator_, rhs_, x.time(), h, t, x.state(), y, work}.find_mismatch();
   } catch (const Error& error) {
     // The predictor of a stiff problem may lie outside the function's domain.
     if (!error.recoverable()) throw;

@@ -1,7 +1,5 @@
 #include "arkode_projection/equations/constrained_equation.hpp"
 
-#include <cmath>
-
 namespace arkproj {
 namespace {
 

@@ -52,7 +52,17 @@ arkproj::DirectionChoice& denominator(ARKProj proj, Options& options, int factor
 
 #define DEFINE_SETTER(name, Type, member) \
   int name(ARKProj proj, Type value) { return set(proj, &Options::member, value); }
+// For a member that holds one of two types.
+#define DEFINE_CHOICE(name, Type, As, member) \
+  int name(ARKProj proj, Type value) { return set<arkproj::As>(proj, &Options::member, value); }
 
+DEFINE_CHOICE(ARKProjSetDirection, ARKProjDirection, Direction, direction)
+DEFINE_CHOICE(ARKProjSetIncrement, ARKProjIncrement, Increment, increment)
+DEFINE_CHOICE(ARKProjSetIncrementFn, ARKProjIncrementFn, IncrementFn, increment)
+DEFINE_CHOICE(ARKProjSetDiscreteGradient, ARKProjDiscreteGradient, DiscreteGradient,
+              discrete_gradient)
+DEFINE_CHOICE(ARKProjSetDiscreteGradientFn, ARKProjDiscreteGradientFn, DiscreteGradientFn,
+              discrete_gradient)
 DEFINE_SETTER(ARKProjSetMethod, ARKProjMethod, method)
 DEFINE_SETTER(ARKProjSetOperatorFn, ARKProjOperatorFn, apply_operator)
 DEFINE_SETTER(ARKProjSetRhsFn, ARKRhsFn, rhs)
@@ -92,10 +102,6 @@ int ARKProjSetSparseGradientFn(ARKProj proj, ARKProjMatrixFn gradients, SUNMatri
   });
 }
 
-int ARKProjSetDirection(ARKProj proj, ARKProjDirection direction) {
-  return set<arkproj::Direction>(proj, &Options::direction, direction);
-}
-
 int ARKProjSetDirectionFn(ARKProj proj, ARKProjDirectionFn direction, sunbooleantype uses_z) {
   return change(proj, [&](Options& options) {
     options.direction =
@@ -114,22 +120,6 @@ int ARKProjSetDenominatorFn(ARKProj proj, int factor, ARKProjDirectionFn directi
     denominator(proj, options, factor) =
         arkproj::UserDirection{bind<arkproj::DirectionFn>(proj, direction)};
   });
-}
-
-int ARKProjSetIncrement(ARKProj proj, ARKProjIncrement increment) {
-  return set<arkproj::Increment>(proj, &Options::increment, increment);
-}
-
-int ARKProjSetIncrementFn(ARKProj proj, ARKProjIncrementFn increment) {
-  return set<arkproj::IncrementFn>(proj, &Options::increment, increment);
-}
-
-int ARKProjSetDiscreteGradient(ARKProj proj, ARKProjDiscreteGradient gradient) {
-  return set<arkproj::DiscreteGradient>(proj, &Options::discrete_gradient, gradient);
-}
-
-int ARKProjSetDiscreteGradientFn(ARKProj proj, ARKProjDiscreteGradientFn gradient) {
-  return set<arkproj::DiscreteGradientFn>(proj, &Options::discrete_gradient, gradient);
 }
 
 int ARKProjSetTargets(ARKProj proj, const sunrealtype* targets) {

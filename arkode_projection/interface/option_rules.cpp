@@ -21,15 +21,16 @@ void require_known(Enum value, Enum last, const char* name) {
           static_cast<int>(value));
 }
 
+template <class Function>
+bool is_given(const Function& function) {
+  return static_cast<bool>(function);
+}
+bool is_given(const UserDirection& own) { return is_given(own.function); }
+
 template <class Enum, class Function>
 void require_known(const std::variant<Enum, Function>& choice, Enum last, const char* name) {
   if (const Enum* value = std::get_if<Enum>(&choice)) return require_known(*value, last, name);
-  if constexpr (std::is_same_v<Function, UserDirection>) {
-    require(static_cast<bool>(std::get<Function>(choice).function), "the ", name,
-            " function is null");
-  } else {
-    require(static_cast<bool>(std::get<Function>(choice)), "the ", name, " function is null");
-  }
+  require(is_given(std::get<Function>(choice)), "the ", name, " function is null");
 }
 
 // A function counts only as given or not.
@@ -38,7 +39,7 @@ double number(const Value& value) {
   if constexpr (std::is_arithmetic_v<Value> || std::is_enum_v<Value>) {
     return static_cast<double>(value);
   } else {
-    return static_cast<bool>(value) ? -1 : -2;
+    return is_given(value) ? -1 : -2;
   }
 }
 double number(const UserDirection& own) { return own.uses_z ? -1 : -2; }
@@ -87,11 +88,10 @@ void validate_increment(const Options& options, const char* method) {
   require(options.method != Method::kSymmetric || !from_arkode,
           "method symmetric needs a symmetric increment: midpoint, trapezoidal, Gauss or your own");
   require(!is_operator || from_arkode, "an increment was set, but method operator takes none");
-  require(!uses_rhs(options) || static_cast<bool>(options.rhs),
+  require(!uses_rhs(options) || options.rhs,
           "the midpoint, trapezoidal and Gauss increments need the right-hand side; set the rhs "
           "function");
-  require(!is_operator || static_cast<bool>(options.apply_operator),
-          "method operator needs an operator function");
+  require(!is_operator || options.apply_operator, "method operator needs an operator function");
   require(is_operator || !options.apply_operator,
           "an operator function was set, but only method operator takes one, not ", method);
 
@@ -109,9 +109,8 @@ void validate_values(const Options& options, int count) {
   require_known(options.method, Method::kNone, "method");
   require_known(options.solver, Solver::kAnderson, "solver");
   require_known(options.direction, Direction::kDiscreteGradient, "direction");
-  for (const DirectionChoice& factor : options.denominator) {
+  for (const DirectionChoice& factor : options.denominator)
     require_known(factor, Direction::kDiscreteGradient, "denominator");
-  }
   require_known(options.increment, Increment::kGauss6, "increment");
   require_known(options.discrete_gradient, DiscreteGradient::kSymmetricItohAbe,
                 "discrete gradient");
@@ -139,7 +138,7 @@ void validate_values(const Options& options, int count) {
           "the Jacobian needs both a function and a model matrix");
   if (options.rhs_jacobian.model != nullptr)
     SparseRows::require_sparse(options.rhs_jacobian.model, "the sparse Jacobian");
-  require(!options.preconditioner_setup || static_cast<bool>(options.preconditioner_solve),
+  require(!options.preconditioner_setup || options.preconditioner_solve,
           "the preconditioner has a setup function but no solve function");
 }
 

@@ -47,10 +47,10 @@ OwnedOptions::OwnedOptions(Options options, int count, const OwnedOptions* previ
 OwnedInvariants::OwnedInvariants(Invariants invariants) : invariants_(std::move(invariants)) {
   require(invariants_.count >= 1, "the count of invariants must be at least 1, not ",
           invariants_.count);
-  require(static_cast<bool>(invariants_.values), "the invariant function is null");
+  require(invariants_.values, "the invariant function is null");
   SparseFunction& sparse = invariants_.sparse_gradients;
   if (!sparse.fill && sparse.model == nullptr) return;
-  require(static_cast<bool>(sparse.fill), "the sparse gradient function is null");
+  require(sparse.fill, "the sparse gradient function is null");
   require(!invariants_.gradients, "both dense and sparse gradients were given; choose one");
   model_ = SparseRows::duplicate(sparse.model, "the sparse gradient matrix");
   sparse.model = model_;

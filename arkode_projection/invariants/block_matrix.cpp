@@ -97,9 +97,8 @@ bool BlockMatrix::factor_small(int block, const SparseRows& pattern, const Spars
     scales[j] = std::sqrt(std::abs(inverse_or_zero(matrix(j, j))));
   }
   matrix = scales.asDiagonal() * matrix * scales.asDiagonal();
-  for (Eigen::Index j = 0; j < size; ++j) {
+  for (Eigen::Index j = 0; j < size; ++j)
     matrix(j, j) += scales[j] > 0 ? NormalMatrix::kShift + factors.damping : 1;
-  }
   const Eigen::PartialPivLU<SmallMatrix> factored(matrix);
   Eigen::Map<Eigen::MatrixXd>(lu, size, size) = factored.matrixLU();
   std::copy_n(factored.permutationP().indices().data(), size, order);
@@ -115,9 +114,8 @@ void BlockMatrix::solve_small(int block, const double* lu, const int* order, con
   const double* scales = lu + size * size;
   std::array<double, kLargestSmallBlock> v{};
   for (int i = 0; i < size; ++i) v[order[i]] = scales[i] * b[blocks_.row(block, i)];
-  for (int j = 0; j < size; ++j) {
+  for (int j = 0; j < size; ++j)
     for (int i = j + 1; i < size; ++i) v[i] -= lu[j * size + i] * v[j];
-  }
   for (auto j = static_cast<int>(size) - 1; j >= 0; --j) {
     v[j] /= lu[j * size + j];
     for (int i = 0; i < j; ++i) v[i] -= lu[j * size + i] * v[j];

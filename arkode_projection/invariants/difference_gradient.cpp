@@ -21,9 +21,9 @@ constexpr double kLadder = 300;
 
 DifferenceGradient::DifferenceGradient(InvariantSet& invariants, VectorSpace& space)
     : invariants_(invariants), space_(space) {
-  for (auto* array : {&centre_, &near_, &far_, &slope_, &bend_, &noise_, &uncertainty_}) {
+  require_elements(space.shape(), "difference gradients need", "; supply a gradient function");
+  for (auto* array : {&centre_, &near_, &far_, &slope_, &bend_, &noise_, &uncertainty_})
     array->resize(invariants.count());
-  }
 }
 
 void DifferenceGradient::evaluate(double t, N_Vector y, N_Vector* gradients) {
@@ -116,9 +116,8 @@ void DifferenceGradient::enlarge(double t, N_Vector point, sunindextype i, doubl
                                  N_Vector* gradients) {
   const int count = invariants_.count();
   double step = kRelativeStep * std::abs(N_VGetArrayPointer(point)[i]);
-  for (int m = 0; m < count; ++m) {
+  for (int m = 0; m < count; ++m)
     uncertainty_[m] = step > 0 ? noise_[m] / step : std::numeric_limits<double>::infinity();
-  }
   const auto entry = [&](int m) -> double& { return N_VGetArrayPointer(gradients[m])[i]; };
   const auto open = [&](int m) { return uncertainty_[m] > kResolution * std::abs(entry(m)); };
   double first_uncertainty = uncertainty_[0];
@@ -143,9 +142,8 @@ void DifferenceGradient::enlarge(double t, N_Vector point, sunindextype i, doubl
     }
   }
   // An entry that is all noise would push the state off a plane of symmetry.
-  for (int m = 0; m < count; ++m) {
+  for (int m = 0; m < count; ++m)
     if (std::abs(entry(m)) <= uncertainty_[m]) entry(m) = 0;
-  }
   length_ = std::max(length_, std::abs(entry(0)));
   round_off_ = std::max(round_off_, first_uncertainty);
 }

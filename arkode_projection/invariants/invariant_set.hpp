@@ -13,7 +13,11 @@ namespace arkproj {
 class InvariantSet {
  public:
   InvariantSet(const Invariants& invariants, VectorSpace& space, Consensus& consensus,
-               Summary& summary);
+               Summary& summary)
+      : invariants_(invariants), consensus_(consensus), summary_(summary) {
+    if (!invariants.gradients && sparse_model() == nullptr)
+      differences_ = std::make_unique<DifferenceGradient>(*this, space);
+  }
 
   int count() const { return invariants_.count; }
   // Null unless the gradients come as a sparse matrix.
@@ -35,7 +39,10 @@ class InvariantSet {
     if (differences_) return differences_->evaluate(t, y, gradients);
     consensus_.call(Role::kGradient, invariants_.gradients, t, y, gradients);
   }
-  void sparse_gradients(double t, N_Vector y, SUNMatrix matrix);
+  void sparse_gradients(double t, N_Vector y, SUNMatrix matrix) {
+    ++summary_.gradient_evals;
+    consensus_.call(Role::kGradient, invariants_.sparse_gradients.fill, t, y, matrix);
+  }
 
  private:
   const Invariants& invariants_;

@@ -12,11 +12,8 @@ SparseGradients::SparseGradients(Toolkit tools, bool in_place)
       rows_(tools.invariants.sparse_model(), tools.count(), tools.space.length(),
             "the sparse gradient matrix", in_place),
       scales_(tools.count()) {
-  if (!has_elements(tools.space.shape())) {
-    fail(ARKPROJ_UNSUPPORTED,
-         "sparse gradients need a vector with element access in one process, such as the serial "
-         "or OpenMP vector");
-  }
+  require_elements(tools.space.shape(), "sparse gradients need",
+                   ", such as the serial or OpenMP vector");
 }
 
 void SparseGradients::fill(double t, N_Vector y) {
@@ -42,9 +39,7 @@ void SparseGradients::assign_mean(GradientMatrix& first, GradientMatrix& second)
   auto& left = static_cast<SparseGradients&>(first);
   auto& right = static_cast<SparseGradients&>(second);
   left.require_pattern_of(right);
-  if (!rows_.has_pattern_of(left.rows_)) {
-    rows_.copy_pattern(left.rows_);
-  }
+  if (!rows_.has_pattern_of(left.rows_)) rows_.copy_pattern(left.rows_);
   const double* begin = left.rows_.values();
   std::transform(begin, begin + rows_.entries(), right.rows_.values(), rows_.values(),
                  [](double a, double b) { return 0.5 * (a + b); });
@@ -54,8 +49,18 @@ double SparseGradients::displace(N_Vector base, const double* multipliers, N_Vec
                                  N_Vector z) {
   if (blocks_version_ == pattern_version_ && blocks_->disjoint())
     return displace_disjoint(base, multipliers, mobility, z);
-  if (z != base) return displace_through(z, base, multipliers, mobility, z);
-  return displace_through(tools_.space.borrow(), base, multipliers, mobility, z);
+  return tools_.space.through(z, base, [&](N_Vector shift) {
+    double* sum = N_VGetArrayPointer(shift);
+    std::fill_n(sum, tools_.space.length(), 0.0);
+    const IndexedRows layout = rows_.indexed();
+    const double* values = rows_.values();
+    for (sunindextype m = 0; m < rows_.rows(); ++m) {
+      const double multiplier = multipliers[m];
+      layout.each_entry(m, [&](auto k, auto i) { sum[i] += values[k] * multiplier; });
+    }
+    const double one = 1;
+    return tools_.space.displace(base, 1, &one, &shift, mobility, z);
+  });
 }
 
 [[gnu::flatten]] double SparseGradients::displace_disjoint(N_Vector base, const double* multipliers,
@@ -81,20 +86,6 @@ double SparseGradients::displace(N_Vector base, const double* multipliers, N_Vec
     }
   });
   return square;
-}
-
-double SparseGradients::displace_through(N_Vector shift, N_Vector base, const double* multipliers,
-                                         N_Vector mobility, N_Vector z) {
-  double* sum = N_VGetArrayPointer(shift);
-  std::fill_n(sum, tools_.space.length(), 0.0);
-  const IndexedRows layout = rows_.indexed();
-  const double* values = rows_.values();
-  for (sunindextype m = 0; m < rows_.rows(); ++m) {
-    const double multiplier = multipliers[m];
-    layout.each_entry(m, [&](auto k, auto i) { sum[i] += values[k] * multiplier; });
-  }
-  const double one = 1;
-  return tools_.space.displace(base, 1, &one, &shift, mobility, z);
 }
 
 template <class Term>

@@ -35,8 +35,6 @@ class SparseGradients final : public GradientMatrix {
  private:
   void fill(double t, N_Vector y) override;
   double displace_disjoint(N_Vector base, const double* multipliers, N_Vector mobility, N_Vector z);
-  double displace_through(N_Vector shift, N_Vector base, const double* multipliers,
-                          N_Vector mobility, N_Vector z);
   template <class Term>
   void sum_rows(N_Vector v, double* out, Term term);
 

@@ -96,9 +96,8 @@ const Blocks& SparseLinearization::blocks_at(const Iterate& y) {
 void SparseLinearization::set_weights(const LevelSet& level) {
   weights_ = level.inverses();
   noisy_rows_.clear();
-  for (int m = 0; level.has_insensitive_invariants() && m < tools_.count(); ++m) {
+  for (int m = 0; level.has_insensitive_invariants() && m < tools_.count(); ++m)
     if (level.amplifies_noise(m, 1)) noisy_rows_.push_back(m);
-  }
 }
 
 void SparseLinearization::factor(const double* /*values*/, const LevelSet& level,
@@ -174,9 +173,8 @@ void SparseLinearization::factor_product(SparseGradients& left, SparseGradients&
 void SparseLinearization::solve(const double* defects, double* multipliers) {
   if (noisy_rows_.empty()) return matrix_->solve(defects, multipliers);
   std::copy_n(defects, tools_.count(), multipliers);
-  for (const int m : noisy_rows_) {
+  for (const int m : noisy_rows_)
     if (std::abs(defects[m]) * weights_[m] <= 1) multipliers[m] = 0;
-  }
   matrix_->solve(multipliers, multipliers);
 }
 

@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "arkode_projection/failure.hpp"
 #include "arkode_projection/parts/discrete_gradient.hpp"
 #include "arkode_projection/parts/quadrature.hpp"
 
@@ -20,19 +19,14 @@ class ItohAbe final : public DiscreteGradientRule {
         before_(tools.count()),
         after_(tools.count()),
         mean_(tools.count()) {
-    if (!has_elements(point_)) {
-      fail(ARKPROJ_UNSUPPORTED,
-           "the Itoh-Abe discrete gradients need a vector with element access in one process; "
-           "choose "
-           "Gonzalez, AVF or your own");
-    }
+    require_elements(point_, "the Itoh-Abe discrete gradients need",
+                     "; choose Gonzalez, AVF or your own");
   }
 
  private:
   void fill(N_Vector z) override {
-    for (int m = 0; m < tools_.count(); ++m) {
+    for (int m = 0; m < tools_.count(); ++m)
       std::fill_n(N_VGetArrayPointer(matrix_.columns()[m]), tools_.space.length(), 0.0);
-    }
     tools_.space.copy(x_, point_);
     before_ = values_at_x_;
     walk(z, symmetric_ ? 0.5 : 1);
@@ -52,9 +46,8 @@ class ItohAbe final : public DiscreteGradientRule {
         tools_.invariants.values(t_, point_, after_.data());
       }
       bool cancels = move == 0;
-      for (int m = 0; m < tools_.count(); ++m) {
+      for (int m = 0; m < tools_.count(); ++m)
         cancels = cancels || std::abs(after_[m] - before_[m]) < 1e-3 * level_.scale(m);
-      }
       if (cancels) average_derivatives(k, from, last[k]);
       for (int m = 0; m < tools_.count(); ++m) {
         const double change = after_[m] - before_[m];
@@ -73,9 +66,8 @@ class ItohAbe final : public DiscreteGradientRule {
     for (const QuadratureNode& node : nodes_) {
       coordinate = from + node.position * (to - from);
       if (from != to || &node == &nodes_.front()) samples_.evaluate(t_, point_);
-      for (int m = 0; m < tools_.count(); ++m) {
+      for (int m = 0; m < tools_.count(); ++m)
         mean_[m] += node.weight * N_VGetArrayPointer(samples_.columns()[m])[k];
-      }
     }
     coordinate = to;
   }

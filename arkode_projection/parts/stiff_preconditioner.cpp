@@ -45,11 +45,8 @@ class KluPreconditioner final : public StiffPreconditioner {
         fill_(jacobian.fill),
         jacobian_(jacobian.model, tools.space.length(), tools.space.length(),
                   "the sparse Jacobian") {
-    if (!has_elements(tools.space.shape())) {
-      fail(ARKPROJ_UNSUPPORTED,
-           "a sparse Jacobian needs a vector with element access in one process; give a "
-           "preconditioner instead");
-    }
+    require_elements(tools.space.shape(), "a sparse Jacobian needs",
+                     "; give a preconditioner instead");
   }
 
   void set_up(double t, N_Vector y, double gamma) override {
@@ -60,9 +57,8 @@ class KluPreconditioner final : public StiffPreconditioner {
     for (sunindextype i = 0; i < jacobian_.rows(); ++i) values[klu_->row_starts()[i]] = 1;
     const double* entries = jacobian_.values();
     for (std::size_t k = 0; k < places_.size(); ++k) {
-      if (!std::isfinite(entries[k])) {
+      if (!std::isfinite(entries[k]))
         fail(ARKPROJ_NOT_FINITE, "the Jacobian function gave NaN or infinity");
-      }
       values[places_[k]] -= gamma * entries[k];
     }
     ++tools_.summary.sparse_factorizations;
@@ -88,9 +84,8 @@ class KluPreconditioner final : public StiffPreconditioner {
     places_.clear();
     for (sunindextype i = 0; i < jacobian_.rows(); ++i) {
       place(i);
-      for (sunindextype k = jacobian_.row_starts()[i]; k < jacobian_.row_starts()[i + 1]; ++k) {
+      for (sunindextype k = jacobian_.row_starts()[i]; k < jacobian_.row_starts()[i + 1]; ++k)
         places_.push_back(place(jacobian_.columns()[k]));
-      }
       starts.push_back(static_cast<sunindextype>(columns.size()));
     }
     klu_ = std::make_unique<kinsol_adapters::KluSolver>(starts, columns, tools_.context);

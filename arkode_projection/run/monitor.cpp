@@ -92,7 +92,7 @@ Monitor::Limits Monitor::limits_of(const Origin& origin) const {
   double& allowed_error = evidence.plan.allowed_error = Evidence::Plan().allowed_error;
   for (int m = 0; m < static_cast<int>(history.targets().size()); ++m) {
     if (!yardsticks.allowance.empty() && step.origin.adaptive) {
-      const double allowed = yardsticks.allowance[m] * report.level.inverse(m);
+      const double allowed = yardsticks.allowance[m] * report.level->inverse(m);
       allowed_error = std::min(allowed_error, std::max(allowed, kStepRoundOff));
     }
     const bool known = next != suspects.end() && next->invariant == m;
@@ -125,7 +125,7 @@ Monitor::Limits Monitor::limits_of(const Origin& origin) const {
 int Monitor::weigh(const Step& step, const Report& report, const Case& found,
                    const Limits& limits) const {
   const auto [m, defect, curvature] = found;
-  const LevelSet& level = report.level;
+  const LevelSet& level = *report.level;
   const std::vector<double>& allowance = report.yardsticks->allowance;
   const double motion = report.yardsticks->motion[m];
   // At rest, the motion itself is the round-off of the forces.

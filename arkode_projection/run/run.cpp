@@ -54,8 +54,7 @@ Options Run::own_options(const Options& options) {
   return own;
 }
 
-bool Run::propose_step(double t, double h, N_Vector y, const Origin& origin) {
-  if (!workspace_->confined()) return solve_step(t, h, y, origin);
+bool Run::solve_own_part(double t, double h, N_Vector y, const Origin& origin) {
   const std::array views{workspace_->own(y), workspace_->own(origin.error_weights),
                          workspace_->own(origin.error_estimate)};
   Origin own = origin;
@@ -74,14 +73,13 @@ bool Run::solve_step(double t, double h, N_Vector y, const Origin& origin) {
   const Report& report = projection_.step(step, history_.memory(), proposal_.z);
   std::optional<Error> objection = monitor_.judge(history_, step, report, proposal_.evidence);
   if ((objection ? may_be_noise(*objection) : report.laboured) &&
-      projection_.reconsider(step, proposal_.z)) {
+      projection_.reconsider(step, proposal_.z))
     objection = monitor_.judge(history_, step, report, proposal_.evidence);
-  }
   if (objection) throw Error(*objection);
 
   proposal_.outcome = report.outcome;
   // The operator method has changed the invariant on purpose.
-  if (enforces_ && !report.outcome.conservative) proposal_.targets.assign(1, *report.level.goal());
+  if (enforces_ && !report.outcome.conservative) proposal_.targets.assign(1, *report.level->goal());
   if (keeps_last_values_) measure_defect();
   return report.outcome.corrected;
 }

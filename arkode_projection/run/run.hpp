@@ -44,7 +44,9 @@ class Run {
   }
   // These two return whether the proposed state differs from y. The first throws the Monitor's
   // objection. In the second, null targets are taken from y.
-  bool propose_step(double t, double h, N_Vector y, const Origin& origin);
+  bool propose_step(double t, double h, N_Vector y, const Origin& origin) {
+    return workspace_->confined() ? solve_own_part(t, h, y, origin) : solve_step(t, h, y, origin);
+  }
   bool propose_start(double t, N_Vector y, const double* targets, OffTarget rule);
   // Puts y in the place of the proposed step's result.
   void amend(N_Vector y);
@@ -65,6 +67,7 @@ class Run {
   Options own_options(const Options& options);
   void view_finite(double t, N_Vector y);
   bool solve_step(double t, double h, N_Vector y, const Origin& origin);
+  bool solve_own_part(double t, double h, N_Vector y, const Origin& origin);
   bool solve_start(double t, N_Vector y, const double* targets, OffTarget rule);
   void measure_defect();
 

@@ -54,11 +54,6 @@ kinsol_adapters::KinsolIteration& Iteration::kinsol() {
   return *kinsol_;
 }
 
-[[gnu::noinline]] void Iteration::note_refusal(const Error& error) {
-  if (!error.recoverable()) throw;
-  refusal_ = error;
-}
-
 template <class Evaluation>
 double Iteration::error_of(Evaluation evaluation) {
   try {
@@ -66,7 +61,8 @@ double Iteration::error_of(Evaluation evaluation) {
     if (residual.state == 0) return residual.invariants;
     return std::max(residual.invariants, residual.state / tolerance_.aim);
   } catch (const Error& error) {
-    note_refusal(error);
+    if (!error.recoverable()) throw;
+    refusal_ = error;
     return kInfinity;
   }
 }
@@ -79,7 +75,7 @@ double Iteration::noise_level() const {
   return std::max(kLoosestDefect, tolerance_.noise / tolerance_.aim);
 }
 
-[[gnu::flatten]] Attempt Iteration::solve(const StateTolerance& tolerance) {
+[[gnu::flatten]] Attempt Iteration::solve(StateTolerance tolerance) {
   tolerance_ = tolerance;
   refusal_.reset();
   return converge(error_of([&] { return equation_.start(unknowns_, residual_); }));

@@ -32,7 +32,7 @@ class Iteration final : private kinsol_adapters::System {
   Iteration(Toolkit tools, Equation& equation, const Options& options);
   ~Iteration() override;
 
-  Attempt solve(const StateTolerance& tolerance);
+  Attempt solve(StateTolerance tolerance);
   // For the factors of an earlier step. It gives up after one update unless they converge fast.
   std::optional<Attempt> solve_if_fast();
   void reserve() { kinsol(); }
@@ -45,8 +45,6 @@ class Iteration final : private kinsol_adapters::System {
 
   template <class Evaluation>
   double error_of(Evaluation evaluation);
-  // For use inside a catch block.
-  void note_refusal(const Error& error);
   Attempt converge(double error);
   Attempt go_on_with_kinsol(double first_error, double error, int updates);
   kinsol_adapters::KinsolIteration& kinsol();

@@ -68,7 +68,7 @@ bool Projection::reconsider(const Step& step, Iterate& z) {
 }
 
 void Projection::attempt(const Step& step, Iterate& z) {
-  report_.clear();
+  report_ = {&level_};
   Outcome& outcome = report_.outcome;
   try {
     if (traits_.fixed_direction) {
@@ -173,9 +173,8 @@ void Projection::climb(const Step& step, const Guess& guess, bool watched, Itera
   report_.laboured = labours && pace_.noise_probes.admits();
 
   if (!attempt.converged ||
-      (traits_.enforces && judge(level_.error(z), z, signs_, kSolvedDefect) != Grade::kGood)) {
+      (traits_.enforces && judge(level_.error(z), z, signs_, kSolvedDefect) != Grade::kGood))
     descend(step, guess, attempt, z);
-  }
   report_.outcome.corrected = z.stamp() != step.y.stamp();
 }
 
@@ -276,9 +275,8 @@ void Projection::repair_noise(Guess guess, const Attempt& attempt, Iterate& z) {
       correction <= std::pow(kSmallShareOfState, 2) * level_.squared_size() ||
       (step.h != 0 &&
        correction <= std::pow(kLargestShareOfStep, 2) *
-                         tools_.consensus.squared_distance(step.y.state(), step.x.state()))) {
+                         tools_.consensus.squared_distance(step.y.state(), step.x.state())))
     return;
-  }
   begin_metric(step, step.y);
   geometry_.metric.finish();
   settle(step, step.y, z);
@@ -314,7 +312,7 @@ const Outcome& Projection::start(const Iterate& y, const double* goal, OffTarget
 
 void Projection::admit(const Iterate& y, const double* goal, OffTarget rule, Iterate& z) {
   pace_ = {};
-  report_.clear();
+  report_ = {&level_};
   linearized_ = factored_ = true;
   level_.aim(goal);
   geometry_.metric.flatten();
@@ -345,9 +343,8 @@ void Projection::require_near_goal(const Iterate& y) {
   for (int m = 0; m < tools_.count(); ++m) {
     const double defect = level_.defect(y, m);
     if (judge(std::abs(defect) * level_.inverse(m)) != Grade::kRejected ||
-        std::abs(defect) <= kStartSlack * level_.scale(m)) {
+        std::abs(defect) <= kStartSlack * level_.scale(m))
       continue;
-    }
     fail(ARKPROJ_OFF_TARGET, "the start misses the target of invariant ", m, " by ", defect,
          "; correct it, or ask for the start to be projected");
   }
@@ -356,13 +353,14 @@ void Projection::require_near_goal(const Iterate& y) {
 void Projection::remember(Memory& memory) const {
   memory.pace = pace_;
   if (&level_.noise() != &memory.noise) memory.noise = level_.noise();
-  if (factored_ && traits_.fixed_direction) linearization_.keep(memory.matrix);
+  if (!linearized_) return;
+  const double* sensitivity = linearization_.sensitivities();
+  for (double& kept : memory.sensitivities) kept = *sensitivity++;
+  memory.squared_size = linearization_.squared_size();
+  if (factored_ && traits_.fixed_direction && tools_.invariants.sparse_model() != nullptr)
+    linearization_.keep(memory.matrix);
   // A start only makes room for it.
   if (pace_.first_step) memory.matrix.entries.clear();
-  if (!linearized_) return;
-  for (int m = 0; m < tools_.count(); ++m)
-    memory.sensitivities[m] = linearization_.sensitivities()[m];
-  memory.squared_size = linearization_.squared_size();
 }
 
 void Projection::nearest(const Iterate& y, const double* goal, N_Vector neighbour,

@@ -77,7 +77,7 @@ class Projection {
   // Of the call in hand.
   const Memory* memory_ = nullptr;
   Pace pace_;
-  Report report_{level_};
+  Report report_;
   bool linearized_ = false;
   bool factored_ = false;
 };

@@ -48,33 +48,23 @@ struct Outcome {
   double defect = 0;
 };
 
-// What a Projection found in a step.
-struct Findings {
-  Outcome outcome;
+// What a Projection found in a step. It lasts until the next call.
+struct Report {
+  const LevelSet* level = nullptr;
+  std::optional<Error> failure{};  // one that another step may not have
+  Outcome outcome{};
   // The solve behaved as if the invariants were noisier than their tolerance.
   bool laboured = false;
 
   // Of the integrator's result. It met the last step's tolerances, or has this error in new ones.
   // Neither is known if that result was only a wild guess.
   bool clean = false;
-  std::optional<double> error;
+  std::optional<double> error{};
   const Yardsticks* yardsticks = nullptr;
 
   // In the integrator's norm, if they were measured.
   double weighted_correction = 0;
   double weighted_defect = 1;
-};
-
-// It lasts until the next call.
-struct Report : Findings {
-  explicit Report(const LevelSet& fitted) : level(fitted) {}
-  void clear() {
-    static_cast<Findings&>(*this) = {};
-    failure.reset();
-  }
-
-  const LevelSet& level;
-  std::optional<Error> failure;  // one that another step may not have
 };
 
 }  // namespace arkproj

@@ -22,8 +22,14 @@ class GenericSpace final : public VectorSpace {
 
   double displace(N_Vector base, int count, const double* c, const N_Vector* columns,
                   N_Vector mobility, N_Vector z) override {
-    if (z != base) return displace_through(z, base, count, c, columns, mobility, z);
-    return displace_through(borrow(), base, count, c, columns, mobility, z);
+    return through(z, base, [&](N_Vector shift) {
+      N_VScale(c[0], columns[0], shift);
+      for (int k = 1; k < count; ++k) N_VLinearSum(c[k], columns[k], 1, shift, shift);
+      if (mobility != nullptr) multiply(mobility, shift, shift);
+      const double square = dot(shift, shift);
+      N_VLinearSum(1, base, 1, shift, z);
+      return square;
+    });
   }
 
   double dot(N_Vector x, N_Vector y) override {
@@ -90,16 +96,6 @@ class GenericSpace final : public VectorSpace {
   }
 
  private:
-  double displace_through(N_Vector shift, N_Vector base, int count, const double* c,
-                          const N_Vector* columns, N_Vector mobility, N_Vector z) {
-    N_VScale(c[0], columns[0], shift);
-    for (int k = 1; k < count; ++k) N_VLinearSum(c[k], columns[k], 1, shift, shift);
-    if (mobility != nullptr) multiply(mobility, shift, shift);
-    const double square = dot(shift, shift);
-    N_VLinearSum(1, base, 1, shift, z);
-    return square;
-  }
-
   bool has_l1_norm_;
   Vector ones_;
 };

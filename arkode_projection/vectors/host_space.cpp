@@ -55,14 +55,12 @@ class ThreadedLayout {
 #ifdef ARKPROJ_HAVE_OPENMP
 #pragma omp parallel for num_threads(parts_) schedule(static)
 #endif
-    for (int part = 0; part < parts_; ++part) {
+    for (int part = 0; part < parts_; ++part)
       kernel(length_ * part / parts_, length_ * (part + 1) / parts_, sums_[part].data());
-    }
     // Added in a fixed order, so that runs repeat to the last bit.
     std::fill_n(out, count, 0.0);
-    for (const auto& sums : sums_) {
+    for (const auto& sums : sums_)
       for (std::size_t s = 0; s < count; ++s) out[s] += sums[s];
-    }
   }
 
  private:
@@ -203,18 +201,13 @@ class HostSpace final : public VectorSpace {
   // The shift is summed apart from the base, which would round away part of each term.
   [[gnu::noinline]] double displace_many(N_Vector base, int count, const double* c,
                                          const N_Vector* columns, N_Vector mobility, N_Vector z) {
-    if (z != base) return displace_through(z, base, count, c, columns, mobility, z);
-    return displace_through(borrow(), base, count, c, columns, mobility, z);
-  }
-
-  double displace_through(N_Vector shift, N_Vector base, int count, const double* c,
-                          const N_Vector* columns, N_Vector mobility, N_Vector z) {
-    add(c[0], columns[0], c[1], columns[1], shift);
-    for (int k = 2; k < count; k += kFew) {
-      displace_few(shift, std::min(kFew, count - k), c + k, columns + k, nullptr, shift);
-    }
-    const double one = 1;
-    return displace_few(base, 1, &one, &shift, mobility, z);
+    return through(z, base, [&](N_Vector shift) {
+      add(c[0], columns[0], c[1], columns[1], shift);
+      for (int k = 2; k < count; k += kFew)
+        displace_few(shift, std::min(kFew, count - k), c + k, columns + k, nullptr, shift);
+      const double one = 1;
+      return displace_few(base, 1, &one, &shift, mobility, z);
+    });
   }
 
   Layout layout_;

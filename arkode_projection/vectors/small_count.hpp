@@ -37,11 +37,4 @@ inline auto with_small_count(int count, Action action) {
   }
 }
 
-// The same for any count, which is a constant only if it is small.
-template <class Action>
-inline auto with_count(int count, Action action) {
-  if (count <= kSmallCount) return with_small_count(count, action);
-  return action(static_cast<std::size_t>(count));
-}
-
 }  // namespace arkproj

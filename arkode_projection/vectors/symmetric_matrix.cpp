@@ -57,9 +57,10 @@ void sweep(int size, std::size_t pivot, double* matrix, double* work) {
 
 bool invert(int size, const double* matrix, double least_share, double* inverse, double* pivots,
             double* work) {
-  return with_count(size, [&](auto count) {
+  const auto with = [&](auto count) {
     return invert_with(count, matrix, least_share, inverse, pivots, work);
-  });
+  };
+  return size <= kSmallCount ? with_small_count(size, with) : with(static_cast<std::size_t>(size));
 }
 
 void multiply(int size, const double* matrix, const double* v, double* product) {

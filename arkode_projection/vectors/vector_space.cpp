@@ -15,6 +15,11 @@ void require_operations(N_Vector y) {
   if (missing != nullptr) fail(ARKPROJ_UNSUPPORTED, "the vector lacks the operation ", missing);
 }
 
+void require_elements(N_Vector y, const char* who_needs, const char* advice) {
+  if (has_elements(y)) return;
+  fail(ARKPROJ_UNSUPPORTED, who_needs, " a vector with element access in one process", advice);
+}
+
 std::unique_ptr<VectorSpace> VectorSpace::create(N_Vector model) {
   require_operations(model);
   return is_host_vector(model) ? make_host_space(model) : make_generic_space(model);

@@ -25,6 +25,8 @@ using kinsol_adapters::Vector;
 bool is_distributed(N_Vector y);
 // Refuses a vector that the library cannot compute with.
 void require_operations(N_Vector y);
+// Refuses a vector that is not one array in this process.
+void require_elements(N_Vector y, const char* who_needs, const char* advice);
 
 // A work vector, on loan from a VectorSpace until the end of its scope.
 class Borrowed {
@@ -66,6 +68,11 @@ class VectorSpace {
   }
   void reserve(std::size_t loans) {
     while (pool_.size() < loans) pool_.push_back(make());
+  }
+  // Returns action(work), with z as the work vector unless that would overwrite `base`.
+  template <class Action>
+  double through(N_Vector z, N_Vector base, Action action) {
+    return z != base ? action(z) : action(borrow());
   }
   // Whether y has the model's length and kind.
   bool resembles(N_Vector y) const {
