@@ -76,3 +76,40 @@ int guide_symmetric_with_kick(N_Vector y, SUNContext context) {
   ARKodeFree(&arkode);
   return flag;
 }
+
+/* Writes the state at t = 5 to `saved`, and goes on to t = 10. */
+int guide_checkpoint(N_Vector y, sunrealtype* saved_t, N_Vector saved, sunrealtype* targets,
+                     SUNContext context) {
+  sunrealtype t = 0;
+  void* arkode = ERKStepCreate(undamped_rhs, t, y, context);
+  ARKodeSetFixedStep(arkode, 0.3);
+  ARKProj proj;
+  int flag = ARKProjCreate(1, energy, gradient, context, &proj);
+  if (flag == 0) flag = ARKProjAttach(proj, ARKPROJ_ERKSTEP, arkode, t, y);
+
+  if (flag >= 0) flag = ARKProjEvolve(proj, 5, y, &t, ARK_NORMAL);
+  if (flag >= 0) flag = ARKProjResetKeepTargets(proj, t, y);
+  if (flag >= 0) flag = ARKProjGetTargets(proj, targets); /* store these with t and y */
+
+  *saved_t = t;
+  N_VScale(1, y, saved);
+  if (flag >= 0) flag = ARKProjEvolve(proj, 10, y, &t, ARK_NORMAL);
+  ARKProjFree(&proj);
+  ARKodeFree(&arkode);
+  return flag;
+}
+
+int guide_resume(sunrealtype t, N_Vector y, const sunrealtype* targets, SUNContext context) {
+  void* arkode = ERKStepCreate(undamped_rhs, t, y, context);
+  ARKodeSetFixedStep(arkode, 0.3);
+  ARKProj proj;
+
+  int flag = ARKProjCreate(1, energy, gradient, context, &proj);
+  if (flag == 0) flag = ARKProjSetTargets(proj, targets);
+  if (flag == 0) flag = ARKProjAttach(proj, ARKPROJ_ERKSTEP, arkode, t, y);
+
+  if (flag >= 0) flag = ARKProjEvolve(proj, 10, y, &t, ARK_NORMAL);
+  ARKProjFree(&proj);
+  ARKodeFree(&arkode);
+  return flag;
+}

@@ -9,6 +9,9 @@ extern "C" {
 
 int guide_damped(N_Vector y, SUNContext context);
 int guide_symmetric_with_kick(N_Vector y, SUNContext context);
+int guide_checkpoint(N_Vector y, sunrealtype* saved_t, N_Vector saved, sunrealtype* targets,
+                     SUNContext context);
+int guide_resume(sunrealtype t, N_Vector y, const sunrealtype* targets, SUNContext context);
 
 #ifdef __cplusplus
 }

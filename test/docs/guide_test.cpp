@@ -30,5 +30,17 @@ TEST(Guide, AKickedSymmetricRunFollowsTheClosedForm) {
   EXPECT_LT(distance(elements(y), damped(kicked, 5, 0)), 1e-5);
 }
 
+TEST(Guide, AResumedRunEndsOnTheSameBits) {
+  const Context context;
+  const Vector y = examples::serial_vector({1, 0}, context);
+  const Vector saved = examples::serial_vector({0, 0}, context);
+  double t = 0;
+  double target = 0;
+  ASSERT_EQ(guide_checkpoint(y, &t, saved, &target, context), 0);
+  ASSERT_EQ(guide_resume(t, saved, &target, context), 0);
+  EXPECT_EQ(elements(saved), elements(y));
+  EXPECT_LT(distance(elements(y), damped({1, 0}, 10, 0)), 1e-2);
+}
+
 }  // namespace
 }  // namespace support
