@@ -24,9 +24,9 @@ namespace arkproj::c {
 // Keeps the message of the exception in flight and returns its flag. `proj` may be null.
 int record_failure(ARKProj proj) noexcept;
 [[noreturn]] void fail_null_handle();
-// For a check that the C++ function has no need of. If it fails, the other ranks learn of that in
-// the agreement which opens their call.
-void require_on_all_ranks(Projector& projector, bool condition, const char* message);
+// For a check that the C++ function has no need of. The other ranks learn of the failure in the
+// agreement which opens their call.
+[[noreturn]] void refuse(Projector& projector, const char* message);
 // Gives the handle a projector for its invariants as they stand.
 void make_projector(ARKProj proj, Options options);
 

@@ -43,45 +43,45 @@ std::vector<double> per_invariant(ARKProj proj, const double* values) {
 }
 
 arkproj::DirectionChoice& denominator(ARKProj proj, Options& options, int factor) {
-  arkproj::c::require_on_all_ranks(*proj->projector, factor == 0 || factor == 1,
-                                   "the denominator's factor must be 0 or 1");
+  if (factor != 0 && factor != 1)
+    arkproj::c::refuse(*proj->projector, "the denominator's factor must be 0 or 1");
   return options.denominator.at(factor);
 }
 
 }  // namespace
 
-#define DEFINE_SETTER(name, Type, member) \
+#define DEFINE_SETTER(name, Type, value, member) \
   int name(ARKProj proj, Type value) { return set(proj, &Options::member, value); }
 // For a member that holds one of two types.
-#define DEFINE_CHOICE(name, Type, As, member) \
+#define DEFINE_CHOICE(name, Type, value, As, member) \
   int name(ARKProj proj, Type value) { return set<arkproj::As>(proj, &Options::member, value); }
 
-DEFINE_CHOICE(ARKProjSetDirection, ARKProjDirection, Direction, direction)
-DEFINE_CHOICE(ARKProjSetIncrement, ARKProjIncrement, Increment, increment)
-DEFINE_CHOICE(ARKProjSetIncrementFn, ARKProjIncrementFn, IncrementFn, increment)
-DEFINE_CHOICE(ARKProjSetDiscreteGradient, ARKProjDiscreteGradient, DiscreteGradient,
+DEFINE_CHOICE(ARKProjSetDirection, ARKProjDirection, direction, Direction, direction)
+DEFINE_CHOICE(ARKProjSetIncrement, ARKProjIncrement, increment, Increment, increment)
+DEFINE_CHOICE(ARKProjSetIncrementFn, ARKProjIncrementFn, increment, IncrementFn, increment)
+DEFINE_CHOICE(ARKProjSetDiscreteGradient, ARKProjDiscreteGradient, gradient, DiscreteGradient,
               discrete_gradient)
-DEFINE_CHOICE(ARKProjSetDiscreteGradientFn, ARKProjDiscreteGradientFn, DiscreteGradientFn,
+DEFINE_CHOICE(ARKProjSetDiscreteGradientFn, ARKProjDiscreteGradientFn, gradient, DiscreteGradientFn,
               discrete_gradient)
-DEFINE_SETTER(ARKProjSetMethod, ARKProjMethod, method)
-DEFINE_SETTER(ARKProjSetOperatorFn, ARKProjOperatorFn, apply_operator)
-DEFINE_SETTER(ARKProjSetRhsFn, ARKRhsFn, rhs)
-DEFINE_SETTER(ARKProjSetRateFn, ARKProjRateFn, rates)
-DEFINE_SETTER(ARKProjSetLocalInvariants, sunbooleantype, local_invariants)
-DEFINE_SETTER(ARKProjSetProjectStart, sunbooleantype, project_start)
-DEFINE_SETTER(ARKProjSetWeights, N_Vector, weights)
-DEFINE_SETTER(ARKProjSetUseErrorWeights, sunbooleantype, use_error_weights)
-DEFINE_SETTER(ARKProjSetFixedComponents, N_Vector, fixed_components)
-DEFINE_SETTER(ARKProjSetConstraints, N_Vector, constraints)
-DEFINE_SETTER(ARKProjSetSolver, ARKProjSolver, solver)
-DEFINE_SETTER(ARKProjSetAndersonDepth, int, anderson_depth)
-DEFINE_SETTER(ARKProjSetMaxIterations, int, max_iterations)
-DEFINE_SETTER(ARKProjSetMaxRetries, int, max_retries)
-DEFINE_SETTER(ARKProjSetConservationGuard, sunbooleantype, conservation_guard)
-DEFINE_SETTER(ARKProjSetFollowRestarts, sunbooleantype, follow_restarts)
-DEFINE_SETTER(ARKProjSetKeepInterpolant, sunbooleantype, keep_interpolant)
-DEFINE_SETTER(ARKProjSetPostStepFn, ARKPostProcessFn, post_step)
-DEFINE_SETTER(ARKProjSetPostStageFn, ARKPostProcessFn, post_stage)
+DEFINE_SETTER(ARKProjSetMethod, ARKProjMethod, method, method)
+DEFINE_SETTER(ARKProjSetOperatorFn, ARKProjOperatorFn, apply, apply_operator)
+DEFINE_SETTER(ARKProjSetRhsFn, ARKRhsFn, rhs, rhs)
+DEFINE_SETTER(ARKProjSetRateFn, ARKProjRateFn, rates, rates)
+DEFINE_SETTER(ARKProjSetLocalInvariants, sunbooleantype, on, local_invariants)
+DEFINE_SETTER(ARKProjSetProjectStart, sunbooleantype, on, project_start)
+DEFINE_SETTER(ARKProjSetWeights, N_Vector, weights, weights)
+DEFINE_SETTER(ARKProjSetUseErrorWeights, sunbooleantype, on, use_error_weights)
+DEFINE_SETTER(ARKProjSetFixedComponents, N_Vector, mask, fixed_components)
+DEFINE_SETTER(ARKProjSetConstraints, N_Vector, signs, constraints)
+DEFINE_SETTER(ARKProjSetSolver, ARKProjSolver, solver, solver)
+DEFINE_SETTER(ARKProjSetAndersonDepth, int, depth, anderson_depth)
+DEFINE_SETTER(ARKProjSetMaxIterations, int, iterations, max_iterations)
+DEFINE_SETTER(ARKProjSetMaxRetries, int, retries, max_retries)
+DEFINE_SETTER(ARKProjSetConservationGuard, sunbooleantype, on, conservation_guard)
+DEFINE_SETTER(ARKProjSetFollowRestarts, sunbooleantype, on, follow_restarts)
+DEFINE_SETTER(ARKProjSetKeepInterpolant, sunbooleantype, on, keep_interpolant)
+DEFINE_SETTER(ARKProjSetPostStepFn, ARKPostProcessFn, post_step, post_step)
+DEFINE_SETTER(ARKProjSetPostStageFn, ARKPostProcessFn, post_stage, post_stage)
 
 int ARKProjSetSparseGradientFn(ARKProj proj, ARKProjMatrixFn gradients, SUNMatrix model) {
   return arkproj::c::guarded(proj, [&](Projector& projector) {

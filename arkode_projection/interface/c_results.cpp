@@ -52,23 +52,23 @@ int ARKProjGetLastMultipliers(ARKProj proj, sunrealtype* multipliers) {
   return get_array(proj, &Projector::last_multipliers, multipliers);
 }
 
-#define DEFINE_GETTER(name, member)                           \
-  int name(ARKProj proj, decltype(Summary::member)* result) { \
-    return get(proj, &Summary::member, result);               \
+#define DEFINE_GETTER(name, result, member)                                      \
+  int name(ARKProj proj, std::add_pointer_t<decltype(Summary::member)> result) { \
+    return get(proj, &Summary::member, result);                                  \
   }
 
-DEFINE_GETTER(ARKProjGetNumSteps, steps)
-DEFINE_GETTER(ARKProjGetNumCorrectedSteps, corrected_steps)
-DEFINE_GETTER(ARKProjGetNumDegenerateSteps, degenerate_steps)
-DEFINE_GETTER(ARKProjGetNumIterations, iterations)
-DEFINE_GETTER(ARKProjGetNumKinsolCalls, kinsol_calls)
-DEFINE_GETTER(ARKProjGetNumInvariantEvals, invariant_evals)
-DEFINE_GETTER(ARKProjGetNumGradientEvals, gradient_evals)
-DEFINE_GETTER(ARKProjGetNumRhsEvals, rhs_evals)
-DEFINE_GETTER(ARKProjGetNumSparseAnalyses, sparse_analyses)
-DEFINE_GETTER(ARKProjGetNumSparseFactorizations, sparse_factorizations)
-DEFINE_GETTER(ARKProjGetNumFailures, failures)
-DEFINE_GETTER(ARKProjGetNumRetries, retries)
-DEFINE_GETTER(ARKProjGetRank, rank)
-DEFINE_GETTER(ARKProjGetMaxDefect, max_defect)
-DEFINE_GETTER(ARKProjGetMaxCorrection, max_correction)
+DEFINE_GETTER(ARKProjGetNumSteps, count, steps)
+DEFINE_GETTER(ARKProjGetNumCorrectedSteps, count, corrected_steps)
+DEFINE_GETTER(ARKProjGetNumDegenerateSteps, count, degenerate_steps)
+DEFINE_GETTER(ARKProjGetNumIterations, count, iterations)
+DEFINE_GETTER(ARKProjGetNumKinsolCalls, count, kinsol_calls)
+DEFINE_GETTER(ARKProjGetNumInvariantEvals, count, invariant_evals)
+DEFINE_GETTER(ARKProjGetNumGradientEvals, count, gradient_evals)
+DEFINE_GETTER(ARKProjGetNumRhsEvals, count, rhs_evals)
+DEFINE_GETTER(ARKProjGetNumSparseAnalyses, count, sparse_analyses)
+DEFINE_GETTER(ARKProjGetNumSparseFactorizations, count, sparse_factorizations)
+DEFINE_GETTER(ARKProjGetNumFailures, count, failures)
+DEFINE_GETTER(ARKProjGetNumRetries, count, retries)
+DEFINE_GETTER(ARKProjGetRank, rank, rank)
+DEFINE_GETTER(ARKProjGetMaxDefect, defect, max_defect)
+DEFINE_GETTER(ARKProjGetMaxCorrection, correction, max_correction)

@@ -47,10 +47,10 @@ void arkproj::c::make_projector(ARKProj proj, Options options) {
   proj->sparse_model = state.invariants.get().sparse_gradients.model;
 }
 
-void arkproj::c::require_on_all_ranks(Projector& projector, bool condition, const char* message) {
-  if (condition) return;
+void arkproj::c::refuse(Projector& projector, const char* message) {
   ProjectorState& self = ProjectorState::of(projector);
   self.guarded([&] { self.admit({}, [&] { fail(ARKPROJ_ILL_INPUT, message); }); });
+  fail(ARKPROJ_ILL_INPUT, message);  // the agreement has thrown already
 }
 
 void arkproj::c::fail_null_handle() { fail(ARKPROJ_MEM_NULL, "the ARKProj is null"); }
@@ -96,9 +96,9 @@ int ARKProjDetach(ARKProj proj) {
 
 int ARKProjEvolve(ARKProj proj, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
   return guarded(proj, [&](Projector& projector) {
-    if (tret == nullptr) arkproj::ProjectorState::of(projector).attached_to_arkode();
-    arkproj::c::require_on_all_ranks(projector, tret != nullptr, "tret is null");
-    return projector.evolve(tout, yout, *tret, itask);
+    if (tret != nullptr) return projector.evolve(tout, yout, *tret, itask);
+    arkproj::ProjectorState::of(projector).attached_to_arkode();
+    arkproj::c::refuse(projector, "tret is null");
   });
 }
 

@@ -170,7 +170,7 @@ TEST(LocalInvariants, NoRankClonesAVectorAlone) {
   Model model = circles.model();
   // Nearly parallel rows, so that a solve from afar is damped.
   const Context context;
-  const examples::Matrix pattern(SUNSparseMatrix(2, 2 * (own_rank() + 1), 4, CSR_MAT, context));
+  const examples::Matrix pattern(SUNSparseMatrix(2, 2L * (own_rank() + 1), 4, CSR_MAT, context));
   const auto values = [](double, N_Vector y, double* I) {
     I[0] = std::pow(data(y)[0], 2) + std::pow(data(y)[1], 2);
     I[1] = I[0] + 0.01 * data(y)[1];
