@@ -52,23 +52,21 @@ int ARKProjGetLastMultipliers(ARKProj proj, sunrealtype* multipliers) {
   return get_array(proj, &Projector::last_multipliers, multipliers);
 }
 
-#define DEFINE_GETTER(name, result, member)                                      \
-  int name(ARKProj proj, std::add_pointer_t<decltype(Summary::member)> result) { \
-    return get(proj, &Summary::member, result);                                  \
-  }
+#define DEFINE_GETTER(name, Type, result, member) \
+  int name(ARKProj proj, Type result) { return get(proj, &Summary::member, result); }
 
-DEFINE_GETTER(ARKProjGetNumSteps, count, steps)
-DEFINE_GETTER(ARKProjGetNumCorrectedSteps, count, corrected_steps)
-DEFINE_GETTER(ARKProjGetNumDegenerateSteps, count, degenerate_steps)
-DEFINE_GETTER(ARKProjGetNumIterations, count, iterations)
-DEFINE_GETTER(ARKProjGetNumKinsolCalls, count, kinsol_calls)
-DEFINE_GETTER(ARKProjGetNumInvariantEvals, count, invariant_evals)
-DEFINE_GETTER(ARKProjGetNumGradientEvals, count, gradient_evals)
-DEFINE_GETTER(ARKProjGetNumRhsEvals, count, rhs_evals)
-DEFINE_GETTER(ARKProjGetNumSparseAnalyses, count, sparse_analyses)
-DEFINE_GETTER(ARKProjGetNumSparseFactorizations, count, sparse_factorizations)
-DEFINE_GETTER(ARKProjGetNumFailures, count, failures)
-DEFINE_GETTER(ARKProjGetNumRetries, count, retries)
-DEFINE_GETTER(ARKProjGetRank, rank, rank)
-DEFINE_GETTER(ARKProjGetMaxDefect, defect, max_defect)
-DEFINE_GETTER(ARKProjGetMaxCorrection, correction, max_correction)
+DEFINE_GETTER(ARKProjGetNumSteps, long*, count, steps)
+DEFINE_GETTER(ARKProjGetNumCorrectedSteps, long*, count, corrected_steps)
+DEFINE_GETTER(ARKProjGetNumDegenerateSteps, long*, count, degenerate_steps)
+DEFINE_GETTER(ARKProjGetNumIterations, long*, count, iterations)
+DEFINE_GETTER(ARKProjGetNumKinsolCalls, long*, count, kinsol_calls)
+DEFINE_GETTER(ARKProjGetNumInvariantEvals, long*, count, invariant_evals)
+DEFINE_GETTER(ARKProjGetNumGradientEvals, long*, count, gradient_evals)
+DEFINE_GETTER(ARKProjGetNumRhsEvals, long*, count, rhs_evals)
+DEFINE_GETTER(ARKProjGetNumSparseAnalyses, long*, count, sparse_analyses)
+DEFINE_GETTER(ARKProjGetNumSparseFactorizations, long*, count, sparse_factorizations)
+DEFINE_GETTER(ARKProjGetNumFailures, long*, count, failures)
+DEFINE_GETTER(ARKProjGetNumRetries, long*, count, retries)
+DEFINE_GETTER(ARKProjGetRank, int*, rank, rank)
+DEFINE_GETTER(ARKProjGetMaxDefect, sunrealtype*, defect, max_defect)
+DEFINE_GETTER(ARKProjGetMaxCorrection, sunrealtype*, correction, max_correction)
