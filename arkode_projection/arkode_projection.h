@@ -10,9 +10,10 @@
  * - It returns 0, or a negative flag from flags.h. ARKProjGetLastMessage then names the cause.
  * - A refused call changes nothing, and an option changes only itself. docs/guide.md has the laws.
  * - You keep what you pass. Arrays, vectors and matrices are copied.
- * - An ARKProj serves one thread at a time, and its own callbacks may call only its Get functions.
+ * - An ARKProj serves one thread at a time, and its own callbacks may call only those under
+ * Results.
  * - Under MPI, all ranks make the same calls and get the same flag, whatever one of them passes.
- *   That needs a state from attach or ARKProjSetTargetsFromState. Get functions never communicate.
+ *   That needs a state from attach or ARKProjSetTargetsFromState. The Results never communicate.
  *
  * A step of size h goes from (t, x) to (t + h, z), and y is ARKODE's result for it. An invariant's
  * scale is the larger of |target| and the sum of |y_i dI/dy_i|. */

@@ -13,7 +13,7 @@ extern "C" {
  *
  * It takes the place of your CVodeSetProjFn, and sets the projection frequency to 1. A step that
  * cannot be projected is retried by CVODE. If CVode fails, ARKProjGetLastMessage has the cause. If
- * it gives up in an error test, the counters include that attempt until the next call.
+ * it gives up in an error test, the counters show that attempt until a call changes something.
  *
  * ARKProjReset calls CVodeReInit, and so does this function if it must move the start.
  * ARKProjEvolve, ARKProjGetDenseOutput, ARKProjSetStopTime and ARKProjResize are refused, as are

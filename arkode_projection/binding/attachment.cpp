@@ -129,12 +129,16 @@ const double* Attachment::targets_at(double t) {
 int Attachment::take_steps(double tout, N_Vector yout, double& tret, int itask,
                            std::optional<Failure>& failure) {
   failure.reset();
-  if (rewinder_.just_rewound() && itask == ARK_NORMAL && tout == run_->history().time() &&
-      watch_.in_step(*run_)) {
-    tret = tout;
-    return ARK_SUCCESS;
+  if (watch_.placed()) {
+    const bool in_step = watch_.in_step(*run_);
+    if (!in_step) rewinder_.note_direct_restart();
+    if (rewinder_.just_rewound() && itask == ARK_NORMAL && tout == run_->history().time()) {
+      tret = tout;
+      return ARK_SUCCESS;
+    }
+    if (in_step) rewinder_.keep_step_size(run_->history().time(), tout, itask);
+    if (hooks_.final_stage()) hooks_.final_stage()->anticipate_fixed_steps();
   }
-  if (hooks_.final_stage() && watch_.placed()) hooks_.final_stage()->anticipate_fixed_steps();
   // The application's right-hand side may throw through ARKODE.
   const ScopedValue scope(failure_, &failure);
   const ScopedValue stepped(stepped_in_call_, false);

@@ -52,10 +52,10 @@ class Attachment final : public Binding {
   // Whether `integrator` is ours, where we left it, and not a new one at the same address.
   bool holds(const Integrator& integrator);
   void require_hooks();
-  // The last good state, or a restart that could not be followed.
-  Position position() const { return watch_.position(run_->history()); }
+  // Where the next step begins: at the last good state, or at the application's restart.
+  Position standpoint() { return watch_.position_between_steps(*run_); }
 
-  // Calls ARKODE's Evolve. After a failed step the integrator is back at position().
+  // Calls ARKODE's Evolve. After a failed step the integrator is back at its standpoint.
   int take_steps(double tout, N_Vector yout, double& tret, int itask,
                  std::optional<Failure>& failure);
 
@@ -77,6 +77,7 @@ class Attachment final : public Binding {
   int handle_failure(double t, N_Vector y, Error error);
   void recover_from_evolve(int flag, long earlier_attempts);
 
+  Position position() const { return watch_.position(run_->history()); }
   bool has_our_hooks();
   void commit_start(Change change, double t);
   void rewind();
@@ -104,7 +105,8 @@ class Attachment final : public Binding {
 };
 
 // The calls that replace ARKODE's Evolve and GetDky. The first retries adaptive steps that cannot
-// be projected, and projects the output. If it throws, tret and yout are the attachment's position.
+// be projected, and projects the output. If it throws, tret and yout are the attachment's
+// standpoint.
 int evolve(Attachment& attachment, Summary& summary, int max_retries, double tout, N_Vector yout,
            double& tret, int itask);
 void dense_output(Attachment& attachment, double t, N_Vector y);

@@ -13,6 +13,7 @@ namespace arkproj {
 // What outlives a binding.
 struct ProjectorStatus {
   Summary summary;
+  std::vector<double> unconfirmed_multipliers;  // the user may hold a reference to them
   std::string message;
   void* user_data = nullptr;
 };

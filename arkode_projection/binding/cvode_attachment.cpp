@@ -87,20 +87,22 @@ bool CvodeAttachment::is_called_at(double t) const {
                          (t == get(CVodeGetCurrentTime, memory_) && t != run_->history().time()));
 }
 
-// A ReInit wipes the count that would tell, and the attempt then stands as it was reported. ReInit
-// zeroes the evaluations at once, and the projections before the next step.
-void CvodeAttachment::confirm_attempt() {
+// A ReInit wipes the count that would tell: it zeroes the evaluations at once, and the projections
+// before the next step. The attempt then stands, unless CVODE is back where that began.
+void CvodeAttachment::confirm_attempt(double now) {
   if (!attempt_) return;
-  const bool rejected = get(CVodeGetNumSteps, memory_) == attempt_->earlier_steps &&
-                        get(CVodeGetNumRhsEvals, memory_) > 0 &&
-                        get(CVodeGetNumProjEvals, memory_) > 0;
+  const double start = run_->history().time();
+  const bool wiped =
+      get(CVodeGetNumRhsEvals, memory_) == 0 || get(CVodeGetNumProjEvals, memory_) == 0;
+  const bool rejected = wiped ? same_time(now, start, attempt_->end - start)
+                              : get(CVodeGetNumSteps, memory_) == attempt_->earlier_steps;
   if (!rejected) run_->commit(Change::kStep, attempt_->end);
   attempt_.reset();
 }
 
 void* CvodeAttachment::catch_up() {
   require_integrator();
-  confirm_attempt();
+  confirm_attempt(get(CVodeGetCurrentTime, memory_));
   return get(CVodeGetUserData, memory_);
 }
 
@@ -111,7 +113,7 @@ void CvodeAttachment::require_in_step() {
 
 void CvodeAttachment::detach() {
   if (displaced_) return;
-  confirm_attempt();
+  confirm_attempt(get(CVodeGetCurrentTime, memory_));
   require_cvode(CVodeSetProjFrequency(memory_, 0), "drop the projection function");
 }
 
@@ -162,12 +164,13 @@ int CvodeAttachment::project(double t, N_Vector y, N_Vector correction, N_Vector
   const ScopedValue scope(in_hook_, true);
   status_.user_data = user_data;
   try {
-    confirm_attempt();
+    confirm_attempt(t - get(CVodeGetCurrentStep, memory_));
     if (N_VGetLength(y) != run_->workspace().whole().length()) fail_out_of_step();
     const long steps = get(CVodeGetNumSteps, memory_);
     if (steps == 0) follow_restart(t, correction);
     propose(t, correction, error);
     attempt_ = {t, steps};
+    status_.unconfirmed_multipliers = run_->proposal().z.multipliers();
     return 0;
   } catch (...) {
     try {

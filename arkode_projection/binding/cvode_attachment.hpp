@@ -39,7 +39,8 @@ class CvodeAttachment final : public Binding {
   bool yield_address(const Integrator* arkode) override;
   N_Vector error_weights(N_Vector weights) override;
 
-  void confirm_attempt();
+  // `now` is where CVODE's next step, or the one in progress, begins.
+  void confirm_attempt(double now);
   void follow_restart(double t, N_Vector work);
   void propose(double t, N_Vector correction, N_Vector error);
 

@@ -10,7 +10,7 @@ constexpr double kRetryFactor = 0.25;
 
 void project_interpolated(Attachment& attachment, double t, N_Vector y) {
   const History& history = attachment.run().history();
-  if (!history.conservative()) return;
+  if (!attachment.run().projects_outputs()) return;
   try {
     try {
       attachment.project_output(t, y);
@@ -56,14 +56,14 @@ int step_with_retries(Attachment& attachment, Summary& summary, int max_retries,
     if (std::exchange(steps_at_failure, summary.steps) != summary.steps) retries = 0;
     const double h = kRetryFactor * failure->h;
     if (retries == max_retries ||
-        std::abs(h) <= 1e3 * kEpsilon * std::abs(attachment.position().time))
+        std::abs(h) <= 1e3 * kEpsilon * std::abs(attachment.standpoint().time))
       fail(failure->error.flag(), failure->error.what(), " (after ", retries, " retries)");
     // ARKODE counts its steps afresh after each retry.
     const long max_steps = failure->settings.max_steps;
     if (max_steps > 0 && summary.steps - steps_at_entry >= max_steps) {
       fail(ARK_TOO_MUCH_WORK, "ARKODE's step limit of ", max_steps, " was reached before tout");
     }
-    attachment.rewinder().shorten_next_step(h, failure->settings);
+    attachment.rewinder().set_next_step(h, failure->settings);
     ++retries;
     ++summary.retries;
   }
@@ -102,8 +102,9 @@ int evolve(Attachment& attachment, Summary& summary, int max_retries, double tou
     return flag;
   } catch (...) {
     if (!writable) throw;
-    tret = attachment.position().time;
-    N_VScale(1, attachment.position().state, yout);
+    const auto [time, state] = attachment.standpoint();
+    tret = time;
+    if (state != nullptr && N_VGetLength(state) == N_VGetLength(yout)) N_VScale(1, state, yout);
     throw;
   }
 }

@@ -89,15 +89,21 @@ Position RestartWatch::position(const History& history) const {
   return {history.time(), history.state()};
 }
 
+Position RestartWatch::position_between_steps(Run& run) {
+  const bool unread = integrator_.step_count() <= steps_ && !in_step(run);
+  if (unread && Integrator::kTellsStepStart) return integrator_.step_start();
+  const Position known = position(run.history());
+  const double now = integrator_.current_time();
+  return unread && !(refused_time_ && known.time == now) ? Position{now, nullptr} : known;
+}
+
 bool RestartWatch::in_step(Run& run) {
   const History& history = run.history();
-  if (refused_time_ || integrator_.step_count() != steps_ ||
-      integrator_.current_time() != history.time()) {
+  if (integrator_.step_count() != steps_ || integrator_.current_time() != history.time())
     return false;
-  }
   if (Integrator::kTellsStepStart && !reads_settings_first(run))
     return run.workspace().are_equal(integrator_.step_start().state, history.state());
-  return placed_ || !reader_.read(integrator_).restarting;
+  return !refused_time_ && (placed_ || !reader_.read(integrator_).restarting);
 }
 
 void RestartWatch::note_call() {

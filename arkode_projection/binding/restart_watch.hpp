@@ -36,6 +36,8 @@ class RestartWatch {
 
   // Where the step in progress began, or the next one will.
   Position position(const History& history) const;
+  // That may be a restart which no step has seen. Before 7.7, its state is then null.
+  Position position_between_steps(Run& run);
   bool holds_restart() const { return refused_time_.has_value(); }
   // Between steps: whether the integrator stands at the run's last state. It does not communicate.
   bool in_step(Run& run);

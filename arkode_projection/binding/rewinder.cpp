@@ -46,10 +46,10 @@ void Rewinder::discard_step(double t, N_Vector y, double h, const IntegratorSett
     integrator_.set_stop_time(exact(*stop, {stop_time_, tout_, t + h}));
 }
 
-void Rewinder::shorten_next_step(double h, const IntegratorSettings& settings) {
+void Rewinder::set_next_step(double h, const IntegratorSettings& settings) {
   initial_step_ = exact(settings.initial_step, {initial_step_, integrator_.initial_step()});
-  integrator_.set_initial_step(h);
-  owes_initial_step_ = true;
+  integrator_.set_initial_step(step_ = h);
+  owes_initial_step_ = has_retried_ = true;
 }
 
 // MRIStep's settings cannot be read before its first step. But Reset only switches the stop time
@@ -75,9 +75,23 @@ void Rewinder::set_stop_time(double t) {
   stop_time_ = t;
 }
 
+// Putting the initial step back has made ARKODE forget the step size, which a Reset should keep.
+// The application's own reset may turn round, and so may an initial step of its own.
+void Rewinder::keep_step_size(double t, double tout, int itask) {
+  if (!has_retried_ || owes_initial_step_ || integrator_.step_count() == 0 ||
+      integrator_.initial_step() != 0)
+    return;
+  const IntegratorSettings settings = reader_.read(integrator_);
+  const double h = integrator_.current_step();
+  const bool turns = !just_rewound_ && itask == ARK_NORMAL && (tout - t) * h <= 0;
+  if (!settings.fixed_step && !turns &&
+      exact(settings.initial_step, {initial_step_}) == initial_step_)
+    set_next_step(h, settings);
+}
+
 double Rewinder::admissible_tout(double t, double tout, int itask) {
   tout_ = tout;
-  if (!just_rewound_ || itask != ARK_ONE_STEP || step_ == 0) return tout;
+  if (!(just_rewound_ || owes_initial_step_) || itask != ARK_ONE_STEP || step_ == 0) return tout;
   const bool ahead = (tout - t) * step_ > 0 && !same_time(tout, t, step_);
   return ahead ? tout : t + step_;
 }

@@ -22,7 +22,9 @@ class Rewinder {
 
   // After a Reset, only the initial step can say how long the next one is. It is put back as soon
   // as ARKODE has used it.
-  void shorten_next_step(double h, const IntegratorSettings& settings);
+  void set_next_step(double h, const IntegratorSettings& settings);
+  // Call before the first step after one of our resets, at time t.
+  void keep_step_size(double t, double tout, int itask);
   void restore_initial_step() {
     if (std::exchange(owes_initial_step_, false)) integrator_.set_initial_step(initial_step_);
   }
@@ -32,6 +34,7 @@ class Rewinder {
   // one-step mode.
   double admissible_tout(double t, double tout, int itask);
   bool just_rewound() const { return just_rewound_; }
+  void note_direct_restart() { just_rewound_ = false; }
   // Call at the end of every step. It fails if the step has passed a stop time that a rewind had
   // cleared; discard_step then restores it.
   void finish_step(double start, double end) {
@@ -51,6 +54,7 @@ class Rewinder {
   std::optional<double> owed_stop_time_;
   double step_ = 0;  // the last one before the rewind, for its direction
   bool owes_initial_step_ = false;
+  bool has_retried_ = false;
   double initial_step_ = 0;
   double stop_time_ = 0;
   double tout_ = 0;

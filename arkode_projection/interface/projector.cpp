@@ -221,9 +221,8 @@ const std::vector<sunrealtype>& Projector::targets() const {
 }
 
 const std::vector<sunrealtype>& Projector::last_multipliers() const {
-  Run& run = readable_run(state());
-  return has_unconfirmed_step(state()) ? run.proposal().z.multipliers()
-                                       : run.history().multipliers();
+  if (has_unconfirmed_step(state())) return state().status.unconfirmed_multipliers;
+  return readable_run(state()).history().multipliers();
 }
 
 sunrealtype Projector::last_good_state(N_Vector y) const {

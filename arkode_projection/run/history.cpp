@@ -52,11 +52,11 @@ void History::commit(Change change, double t, Proposal& proposal, const Projecti
   last_.forget_gradients();
   tools_.summary.rank = proposal.outcome.rank;
   evidence_.plan = {};
+  conservative_ = true;
   if (change == Change::kRestart) return;
   std::fill(multipliers_.begin(), multipliers_.end(), 0.0);
   evidence_.recent_error = 0;
   evidence_.suspects.clear();
-  conservative_ = true;
 }
 
 // The other's stamps mean nothing here.

@@ -134,7 +134,7 @@ bool Run::follow(double t, N_Vector y, bool new_targets, N_Vector sizes) {
 }
 
 void Run::output(double t, N_Vector y, const double* goal, N_Vector error_weights) {
-  require(enforces_ && history_.conservative(),
+  require(projects_outputs(),
           "this method keeps no invariant constant, so there is nothing to project onto");
   if (goal == nullptr)
     goal = (keeps_last_values_ ? history_.last().values() : history_.targets()).data();

@@ -55,6 +55,7 @@ class Run {
   // Restarts where the integrator has. With the old targets it refuses, and returns false, if the
   // invariants have changed. `sizes` are as in Projection::has_values.
   bool follow(double t, N_Vector y, bool new_targets, N_Vector sizes = nullptr);
+  bool projects_outputs() const { return enforces_ && history_.conservative(); }
   // Projects y in place, or leaves it if it throws. A null goal is that of the last step's end.
   void output(double t, N_Vector y, const double* goal, N_Vector error_weights);
 

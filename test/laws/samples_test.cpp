@@ -87,24 +87,98 @@ TEST(Setter, OfTargetsSetsTheLiveOnes) {
   ARKProjFree(&proj);
 }
 
-TEST(Retry, LeavesTheInitialStepAsItWas) {
-  const ARKRhsFn rhs = [](double t, N_Vector y, N_Vector f, void*) {
-    return circle().rhs(t, y, f);
+TEST(Setter, OfTheMethodLeavesOutputsThatFitIt) {
+  Simulation run(circle(), Fixed{0.1});
+  run.evolve(1.05);
+  run.projector.set_options(unprojected());
+  run.evolve(1.06);
+  EXPECT_LT(distance(run.state(), on_circle(1.06, 1)), 1e-4);
+  run.evolve(2);
+  run.projector.set_options({});
+  run.projector.reset(run.t, run.y);
+  const double target = run.projector.targets()[0];
+  N_VScale(1.01, run.y, run.y);
+  run.projector.project(run.t, run.y);
+  double value = 0;
+  circle().invariants.values(run.t, run.y, &value);
+  EXPECT_NEAR(value, target, 1e-15);
+}
+
+// It refuses that many states after t = 0.5.
+Model refusing_circle(int& refusals) {
+  Model model = circle();
+  model.invariants.values = [&](double t, N_Vector y, double* value) {
+    circle().invariants.values(t, y, value);
+    return t > 0.5 && refusals-- > 0 ? 1 : 0;
   };
+  return model;
+}
+
+int circle_rhs(double t, N_Vector y, N_Vector f, void* /*user_data*/) {
+  return circle().rhs(t, y, f);
+}
+
+TEST(Retry, LeavesTheStepSizeAndDirectionForALaterReset) {
+  for (const bool by_targets : {false, true}) {
+    int refusals = 1;
+    Options options;
+    options.project_start = true;
+    Simulation run(refusing_circle(refusals), Adaptive{1e-7}, options);
+    while (run.t < 2) run.projector.evolve(1, run.y, run.t, ARK_ONE_STEP);
+    ASSERT_EQ(run.summary().retries, 1);
+    for (int round = 0; round < 2; ++round) {
+      double planned = 0;
+      ERK(GetCurrentStep)(run.erk, &planned);
+      const double start = run.t;
+      if (by_targets) run.projector.set_targets({1.001 * run.projector.targets()[0]});
+      if (!by_targets) run.projector.reset(run.t, run.y);
+      run.projector.evolve(1, run.y, run.t, ARK_ONE_STEP);
+      EXPECT_NEAR(run.t - start, planned, planned / 2);
+    }
+    run.projector.reset(run.t, run.y);
+    ERK(SetInitStep)(run.erk, -1e-3);
+    run.evolve(0);
+    EXPECT_NEAR(data(run.y)[1], 0, 1e-5);
+  }
+}
+
+TEST(OwnRestart, AfterAFailureMayGoTheOtherWay) {
+  int refusals = 1000;
+  Simulation run(refusing_circle(refusals), Adaptive{1e-7}, following());
+  EXPECT_TRUE(fails_with(ARKPROJ_CALLBACK_REFUSED, "", [&] { run.evolve(1); }));
+  const Vector start = examples::serial_vector(on_circle(0, 1), run.context);
+  ERKStepReInit(run.erk, circle_rhs, 0, start);
+  for (int step = 0; step < 10; ++step) run.projector.evolve(-1, run.y, run.t, ARK_ONE_STEP);
+  EXPECT_LT(run.t, 0);
+  EXPECT_LT(distance(run.state(), on_circle(run.t, 1)), 1e-5);
+}
+
+TEST(OwnRestart, OutlastsAFailureBeforeItsFirstStep) {
+  const ARKRhsFn failing = [](double, N_Vector, N_Vector, void*) { return -1; };
+  for (const double tout : {3.0, 0.25, std::nan("")}) {
+    Simulation run(circle(), Adaptive{1e-7}, following());
+    run.evolve(1);
+    N_VScale(2, run.y, run.y);
+    const State restart = run.state();
+    ERKStepReInit(run.erk, tout == 3 ? failing : circle_rhs, 0.25, run.y);
+    testing::internal::CaptureStderr();
+    EXPECT_THROW(run.evolve(tout), arkproj::Error);
+    testing::internal::GetCapturedStderr();
+    EXPECT_EQ(run.t, 0.25);
+    EXPECT_EQ(run.state(), restart);
+  }
+}
+
+TEST(Retry, LeavesTheInitialStepAsItWas) {
   for (const double initial : {0.0, 1.0 / 300}) {
     for (const int refusals : {1, 1000}) {
       int left = refusals;
-      Model model = circle();
-      model.invariants.values = [&](double t, N_Vector y, double* value) {
-        *value = N_VDotProd(y, y);
-        return t > 0.5 && left-- > 0 ? 1 : 0;
-      };
-      Simulation run(model, Adaptive{1e-7});
+      Simulation run(refusing_circle(left), Adaptive{1e-7});
       ERK(SetInitStep)(run.erk, initial);
       EXPECT_EQ(fails_with(ARKPROJ_CALLBACK_REFUSED, "", [&] { run.evolve(1); }), refusals > 1);
       EXPECT_GT(run.summary().retries, 0);
       left = 0;
-      ERKStepReInit(run.erk, rhs, run.t, run.y);
+      ERKStepReInit(run.erk, circle_rhs, run.t, run.y);
       run.projector.reset(run.t, run.y);
       run.evolve(initial == 0 ? -1 : 2);
       EXPECT_LT(distance(run.state(), on_circle(run.t)), 1e-5);

@@ -103,6 +103,35 @@ TEST(Cvode, EveryStepThatItReturnsIsOnTheManifold) {
   }
 }
 
+TEST(Cvode, AnAttemptThatFailedItsErrorTestIsNoStepAfterAReInit) {
+  Model model = circle();
+  model.rhs = [](double t, N_Vector y, N_Vector f) {
+    circle().rhs(t, y, f);
+    if (t > 1) N_VScale(3, f, f);
+  };
+  Cvode run(model, 1e-5);
+  const arkproj::Projector projector = run.attach();
+  ASSERT_EQ(run.evolve(0.5), 0);
+  CVodeSetMaxErrTestFails(run, 1);
+  ASSERT_EQ(run.evolve(2), CV_ERR_FAILURE);
+  const long steps = run.count(CVodeGetNumSteps);
+  CVodeReInit(run, run.t, run.y);
+  const Vector last(N_VClone(run.y));
+  EXPECT_EQ(projector.last_good_state(last), run.t);
+  EXPECT_LT(distance(elements(last), elements(run.y)), 1e-15);
+  EXPECT_EQ(projector.summary().steps, steps);
+}
+
+TEST(Cvode, AnOutputLeavesTheMultipliersThatTheUserHolds) {
+  Cvode run(kepler({1, 2}), 1e-5);
+  arkproj::Projector projector = run.attach();
+  ASSERT_EQ(run.evolve(1), 0);
+  const std::vector<double>& held = projector.last_multipliers();
+  const State before(held.begin(), held.end());
+  projector.project(run.t, run.y);
+  EXPECT_EQ(held, before);
+}
+
 // The state is (q, v), with |q| = 1 and q.v = 0. Gravity makes the period almost exactly 2.
 Model cartesian_pendulum(double gravity = 13.750371636040746) {
   return {[=](double, N_Vector y, N_Vector f) {
