@@ -23,9 +23,8 @@ class HiddenLoggerVariables {
     // It is never freed, because another thread's getenv may still be reading it.
     static auto& others = *new std::vector<char*>();
     others.clear();
-    for (char** entry = original_; *entry != nullptr; ++entry) {
+    for (char** entry = original_; *entry != nullptr; ++entry)
       if (!is_for_logger(*entry)) others.push_back(*entry);
-    }
     others.push_back(nullptr);
     environ = others.data();
     hidden_ = true;

@@ -60,9 +60,8 @@ int step_with_retries(Attachment& attachment, Summary& summary, int max_retries,
       fail(failure->error.flag(), failure->error.what(), " (after ", retries, " retries)");
     // ARKODE counts its steps afresh after each retry.
     const long max_steps = failure->settings.max_steps;
-    if (max_steps > 0 && summary.steps - steps_at_entry >= max_steps) {
+    if (max_steps > 0 && summary.steps - steps_at_entry >= max_steps)
       fail(ARK_TOO_MUCH_WORK, "ARKODE's step limit of ", max_steps, " was reached before tout");
-    }
     attachment.rewinder().set_next_step(h, failure->settings);
     ++retries;
     ++summary.retries;

@@ -15,9 +15,8 @@ bool vanishes(double value) { return std::abs(value) <= 100 * kEpsilon; }
 
 // A stiffly accurate coupling ends on a stage that only repeats the one before. No hook sees it.
 bool is_skipped(MRIStepCoupling coupling, int stage) {
-  if (Integrator::kVersion < 702 || !vanishes(coupling->c[stage] - coupling->c[stage - 1])) {
+  if (Integrator::kVersion < 702 || !vanishes(coupling->c[stage] - coupling->c[stage - 1]))
     return false;
-  }
   for (double*** matrices : {coupling->W, coupling->G}) {
     for (int k = 0; matrices != nullptr && k < coupling->nmat; ++k) {
       const double* row = matrices[k][stage];
@@ -55,17 +54,15 @@ void FinalStage::release_hooks() {
 void FinalStage::restart(N_Vector model) {
   planned_ = arrived_ = false;
   if (Integrator::kVersion < 702) return;
-  if (estimate_ == nullptr || N_VGetLength(estimate_) != N_VGetLength(model)) {
+  if (estimate_ == nullptr || N_VGetLength(estimate_) != N_VGetLength(model))
     estimate_ = kinsol_adapters::Vector(N_VClone(model));
-  }
 }
 
 // SetFixedStep zeroes the initial step, so the text is read again only after that has changed.
 bool FinalStage::steps_are_fixed() {
   const double initial_step = integrator_.initial_step();
-  if (std::exchange(initial_step_, initial_step) != initial_step || initial_step == 0) {
+  if (std::exchange(initial_step_, initial_step) != initial_step || initial_step == 0)
     fixed_ = reader_.read_parameters(integrator_).fixed_step;
-  }
   return fixed_;
 }
 

@@ -101,7 +101,9 @@ bool RestartWatch::in_step(Run& run) {
   const History& history = run.history();
   if (integrator_.step_count() != steps_ || integrator_.current_time() != history.time())
     return false;
-  if (Integrator::kTellsStepStart && !reads_settings_first(run))
+  const bool compares =
+      placed_ ? !run.workspace().whole().distributed() : !reads_settings_first(run);
+  if (Integrator::kTellsStepStart && compares)
     return run.workspace().are_equal(integrator_.step_start().state, history.state());
   return !refused_time_ && (placed_ || !reader_.read(integrator_).restarting);
 }

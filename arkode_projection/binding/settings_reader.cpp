@@ -69,9 +69,8 @@ IntegratorSettings SettingsReader::read(const Integrator& integrator) {
     settings.order = static_cast<int>(number("  order"));
   // The rest is printed only for an integrator that has such a part.
   settings.root_count = static_cast<std::size_t>(find(text_, "ark_nrtfn").value_or(0));
-  if (const auto degree = find(text_, "arkode_interp (Hermite): degree")) {
+  if (const auto degree = find(text_, "arkode_interp (Hermite): degree"))
     settings.hermite_degree = static_cast<int>(*degree);
-  }
   settings.lagrange = find(text_, "arkode_interp (Lagrange): nmax").has_value();
   return settings;
 }

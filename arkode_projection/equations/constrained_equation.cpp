@@ -55,9 +55,8 @@ double ConstrainedEquation::residual(const Step& step, Iterate& z, const Unknown
   GradientMatrix& along = gram_suffices_ ? linearization.gradients() : direction_.at(step, z);
   shift(f.z, 1, along, update_, f.z);
   // Stages that lag behind their start would double the iterations.
-  for (int i = 0; centres_stages() && i < increment_->stage_count(); ++i) {
+  for (int i = 0; centres_stages() && i < increment_->stage_count(); ++i)
     shift(f.stages[i], 0.5, along, update_, f.stages[i]);
-  }
   for (int m = 0; m < count; ++m) {
     // An invariant that is left out has the equation lambda = 0, which keeps the system regular.
     const bool takes_part = linearization.weights()[m] > 0;

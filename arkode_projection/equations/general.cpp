@@ -20,9 +20,8 @@ class General final : public StateEquation {
                                                  resolve(options.denominator[1], options.method)};
     for (std::size_t role = 0; role < choices.size(); ++role) {
       const auto* named = std::get_if<Direction>(&choices.at(role));
-      for (std::size_t earlier = 0; earlier < role && named != nullptr; ++earlier) {
+      for (std::size_t earlier = 0; earlier < role && named != nullptr; ++earlier)
         if (is(choices.at(earlier), *named)) roles_.at(role) = roles_.at(earlier);
-      }
       if (roles_.at(role) != nullptr) continue;
       // b is taken at the end time. Where I depends on t, gradients at other times would differ
       // from it by O(h), and so change the length of the step.

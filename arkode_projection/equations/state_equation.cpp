@@ -91,9 +91,8 @@ Residual StateEquation::update(N_Vector u, N_Vector f) {
   const Unknowns unknowns = parts_of(u);
   const Unknowns residuals = parts_of(f);
   tools.space.add(1, unknowns.z, -1, residuals.z, unknowns.z);
-  for (int i = 0; i < stages_; ++i) {
+  for (int i = 0; i < stages_; ++i)
     tools.space.add(1, unknowns.stages[i], -1, residuals.stages[i], unknowns.stages[i]);
-  }
   for (int m = 0; m < multipliers_; ++m) unknowns.multipliers[m] -= residuals.multipliers[m];
   return evaluate(u, f);
 }

@@ -115,9 +115,8 @@ void DenseLinearization::factor_jacobian() {
     // Rows in units of their tolerance make the pivoting independent of units.
     jacobian_.row(m) *= weights_[m];
   }
-  for (int m = 0; m < size_; ++m) {
+  for (int m = 0; m < size_; ++m)
     if (weights_[m] == 0) jacobian_.col(m) = Eigen::VectorXd::Unit(size_, m);
-  }
   factors_.compute(jacobian_);
   in_use_ = Factors::kLu;
 }
@@ -132,9 +131,8 @@ void DenseLinearization::solve(const double* defects, double* multipliers) {
 
 bool DenseLinearization::degenerate() const {
   for (int m = 0; m < size_; ++m) {
-    if (!gram_inverse_.chosen(m) || gram_inverse_.pivot(m) < Independence::kFirm * diagonal(m)) {
+    if (!gram_inverse_.chosen(m) || gram_inverse_.pivot(m) < Independence::kFirm * diagonal(m))
       return true;
-    }
   }
   return false;
 }

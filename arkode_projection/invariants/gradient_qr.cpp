@@ -11,9 +11,8 @@ GradientQr::GradientQr(Toolkit tools)
       products_(tools.count()) {}
 
 void GradientQr::measure_columns(N_Vector* columns, N_Vector mobility) {
-  for (int m = 0; m < tools_.count(); ++m) {
+  for (int m = 0; m < tools_.count(); ++m)
     tools_.space.dots(columns[m], 1, columns + m, mobility, &squares_[m]);
-  }
   tools_.consensus.share(squares_.data(), squares_.size());
   tools_.consensus.agree();
 }

@@ -56,9 +56,8 @@ void GramInverse::complete_rank(const double* gram) {
     const double left = remainders_[m] = matrix_[at(m, m)];
     for (int j = m + 1; j < count_ && left > Independence::kDependent * gram[at(m, m)]; ++j) {
       const double factor = pivots_[j] > 0 ? 0 : matrix_[at(j, m)] / left;
-      for (int k = m + 1; k <= j; ++k) {
+      for (int k = m + 1; k <= j; ++k)
         if (pivots_[k] == 0) matrix_[at(j, k)] -= factor * matrix_[at(k, m)];
-      }
     }
     for (int k = 0; k < count_; ++k) matrix_[at(k, m)] = 0;
   }

@@ -17,9 +17,8 @@ class GramInverse {
   // Where every invariant is firmly independent of those before it, there is nothing to choose.
   // Returns false elsewhere.
   bool invert_all(const double* gram, const LevelSet& level) {
-    for (int m = 0; level.has_insensitive_invariants() && m < count_; ++m) {
+    for (int m = 0; level.has_insensitive_invariants() && m < count_; ++m)
       if (level.amplifies_noise(m, Independence::kFirm)) return false;
-    }
     return symmetric::invert(count_, gram, Independence::kFirm, matrix_.data(), pivots_.data(),
                              column_.data());
   }

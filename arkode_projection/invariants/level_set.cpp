@@ -33,9 +33,8 @@ const double* LevelSet::defects(const Iterate& z, std::vector<double>& storage) 
 int LevelSet::worst(const Iterate& z) const {
   const auto error_of = [&](int m) { return std::abs(defect(z, m)) * inverse_[m]; };
   int worst = 0;
-  for (int m = 1; m < static_cast<int>(count_); ++m) {
+  for (int m = 1; m < static_cast<int>(count_); ++m)
     if (error_of(m) > error_of(worst)) worst = m;
-  }
   return worst;
 }
 

@@ -14,9 +14,8 @@ std::unique_ptr<GradientMatrix> GradientMatrix::create(Toolkit tools) {
 }
 
 std::unique_ptr<Linearization> Linearization::create(Toolkit tools) {
-  if (tools.invariants.sparse_model() != nullptr) {
+  if (tools.invariants.sparse_model() != nullptr)
     return std::make_unique<SparseLinearization>(tools);
-  }
   return std::make_unique<DenseLinearization>(tools);
 }
 
@@ -41,13 +40,10 @@ double Linearization::correct(const double* values, const double* goal, bool add
 }
 
 void Linearization::fail_on_sums() const {
-  if (!std::isfinite(sums_[0])) {
-    fail(ARKPROJ_NOT_FINITE, "the state holds NaN or infinity");
-  }
+  if (!std::isfinite(sums_[0])) fail(ARKPROJ_NOT_FINITE, "the state holds NaN or infinity");
   for (std::size_t m = 0; m < count(); ++m) {
-    if (!std::isfinite(sensitivities()[m])) {
+    if (!std::isfinite(sensitivities()[m]))
       fail(ARKPROJ_NOT_FINITE, "the gradient function gave NaN or infinity for invariant ", m);
-    }
   }
   fail(ARKPROJ_NOT_FINITE, "the gradient function gave values whose squares overflow");
 }

@@ -35,9 +35,8 @@ NormalMatrix::NormalMatrix(const SparseRows& pattern, const std::vector<int>& ro
     neighbours.push_back(m);
     seen_by[m] = m;
     for (sunindextype k = starts[rows_[m]]; k < starts[rows_[m] + 1]; ++k) {
-      for (sunindextype e = column_starts_[columns[k]]; e < column_starts_[columns[k] + 1]; ++e) {
+      for (sunindextype e = column_starts_[columns[k]]; e < column_starts_[columns[k] + 1]; ++e)
         if (std::exchange(seen_by[column_rows_[e]], m) != m) neighbours.push_back(column_rows_[e]);
-      }
     }
     if (neighbours.size() > static_cast<std::size_t>(std::numeric_limits<int>::max() / 4)) {
       fail(ARKPROJ_MEM_FAIL,

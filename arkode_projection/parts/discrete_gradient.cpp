@@ -11,9 +11,8 @@ class UserRule final : public DiscreteGradientRule {
  private:
   void fill(N_Vector z) override {
     tools_.consensus.call(Role::kDiscreteGradient, function_, t_, x_, z, matrix_.columns());
-    for (int m = 0; m < tools_.count(); ++m) {
+    for (int m = 0; m < tools_.count(); ++m)
       tools_.consensus.check_finite(Role::kDiscreteGradient, matrix_.columns()[m]);
-    }
   }
 
   DiscreteGradientFn function_;
@@ -24,9 +23,8 @@ class UserRule final : public DiscreteGradientRule {
 std::unique_ptr<DiscreteGradientRule> DiscreteGradientRule::create(
     Toolkit tools, const LevelSet& level, const DiscreteGradientChoice& choice,
     std::size_t& avf_rule) {
-  if (const auto* function = std::get_if<DiscreteGradientFn>(&choice)) {
+  if (const auto* function = std::get_if<DiscreteGradientFn>(&choice))
     return std::make_unique<UserRule>(tools, level, *function);
-  }
   switch (std::get<DiscreteGradient>(choice)) {
     case DiscreteGradient::kAvf:
       return make_avf(tools, level, avf_rule);

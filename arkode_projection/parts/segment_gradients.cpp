@@ -75,9 +75,8 @@ class Gonzalez final : public SegmentRule {
     take_slopes(matrix_, slope_);
 
     bool cancels = false;
-    for (int m = 0; m < tools_.count(); ++m) {
+    for (int m = 0; m < tools_.count(); ++m)
       cancels = cancels || agree(m, change_[m], slope_[m], 1e3);
-    }
     if (cancels) {
       sample(nodes_.front().position, samples_);
       take_slopes(samples_, first_slope_);
@@ -101,9 +100,8 @@ class AverageVectorField final : public SegmentRule {
  public:
   AverageVectorField(Toolkit tools, const LevelSet& level, std::size_t& rule)
       : SegmentRule(tools, level), rule_(rule) {
-    for (const int points : {2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64}) {
+    for (const int points : {2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64})
       rules_.push_back(gauss_legendre(points));
-    }
   }
 
   void begin(double t, N_Vector x) override {
@@ -148,9 +146,8 @@ class AverageVectorField final : public SegmentRule {
   }
 
   int first_violation(double slack) const {
-    for (int m = 0; m < tools_.count(); ++m) {
+    for (int m = 0; m < tools_.count(); ++m)
       if (!agree(m, change_[m], slope_[m], slack)) return m;
-    }
     return -1;
   }
 

@@ -29,9 +29,8 @@ class Corrector {
   Attempt solve(const Step& step, const Guess& guess, const Iterate& z, const KeptMatrix& kept,
                 Schedule& reuse) {
     if (traits_.own_increment) return solve_own_increment(guess, z);
-    if (!kept.entries.empty()) {
+    if (!kept.entries.empty())
       if (const std::optional<Attempt> attempt = solve_with(kept, reuse)) return *attempt;
-    }
     linearization_.factor(step.y.values().data(), level_, Independence::kClear);
     return iterate(guess);
   }

@@ -105,9 +105,8 @@ Move LineSearch::run(Iterate& z, const LevelSet& level, N_Vector mobility) {
     found = retreat(line, found);
   }
   if (!helps(found.fraction, found.gap_left)) return {};
-  for (std::size_t m = 0; m < step_.size(); ++m) {
+  for (std::size_t m = 0; m < step_.size(); ++m)
     trial_.multipliers()[m] = z.multipliers()[m] - found.fraction * step_[m];
-  }
   z.assign(trial_);
   return {found.fraction * length, found.gap_left > kSlow};
 }

@@ -75,9 +75,8 @@ inline double sum(const double* terms, std::size_t count) {
   if (end < 8) return std::accumulate(terms + 1, terms + end, terms[0]);
   std::array<Pair, 4> sums{};
   Index i = 0;
-  for (; i + 8 <= end; i += 8) {
+  for (; i + 8 <= end; i += 8)
     for (Index k = 0; k < 4; ++k) sums[k] += TwoLanes{i + 2 * k}.load(terms);
-  }
   const Pair total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
   return std::accumulate(terms + i, terms + end, total[0] + total[1]);
 }

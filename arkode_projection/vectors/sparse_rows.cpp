@@ -91,12 +91,10 @@ bool SparseRows::read() {
 int SparseRows::find_packed_width() const {
   const sunindextype width = row_starts_[1];
   if (width > kWidestPackedRow) return 0;
-  for (sunindextype m = 0; m <= rows_; ++m) {
+  for (sunindextype m = 0; m <= rows_; ++m)
     if (row_starts_[m] != width * m) return 0;
-  }
-  for (sunindextype k = 0; k < entries(); ++k) {
+  for (sunindextype k = 0; k < entries(); ++k)
     if (columns_[k] != k) return 0;
-  }
   return static_cast<int>(width);
 }
 
