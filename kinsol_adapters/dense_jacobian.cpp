@@ -58,7 +58,7 @@ void DenseJacobian::factor(System& system, N_Vector u, N_Vector f) {
 
 void DenseJacobian::solve(N_Vector b, N_Vector x) {
   gather(b, residual_);
-  column_ = factors_.solve(residual_);
+  solve_lu(factors_, residual_, column_);
   scatter(column_, x);
 }
 

@@ -7,6 +7,14 @@
 
 namespace kinsol_adapters {
 
+// Like factors.solve(b), which allocates from Eigen 5 on.
+inline void solve_lu(const Eigen::PartialPivLU<Eigen::MatrixXd>& factors, const Eigen::VectorXd& b,
+                     Eigen::Ref<Eigen::VectorXd> x) {
+  x.noalias() = factors.permutationP() * b;
+  factors.matrixLU().triangularView<Eigen::UnitLower>().solveInPlace(x);
+  factors.matrixLU().triangularView<Eigen::Upper>().solveInPlace(x);
+}
+
 // The LU factors of a difference Jacobian, for few unknowns in a stacked vector of host arrays.
 class DenseJacobian {
  public:

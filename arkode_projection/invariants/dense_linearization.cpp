@@ -4,6 +4,7 @@
 
 #include "arkode_projection/failure.hpp"
 #include "arkode_projection/vectors/small_count.hpp"
+#include "kinsol_adapters/dense_jacobian.hpp"
 
 namespace arkproj {
 
@@ -126,7 +127,7 @@ void DenseLinearization::solve(const double* defects, double* multipliers) {
     return symmetric::multiply(size_, gram_inverse_.matrix(), defects, multipliers);
   if (in_use_ == Factors::kQr) return qr_.apply(defects, multipliers);
   for (int m = 0; m < size_; ++m) work_[m] = weights_[m] * defects[m];
-  Eigen::Map<Eigen::VectorXd>(multipliers, size_) = factors_.solve(work_);
+  kinsol_adapters::solve_lu(factors_, work_, Eigen::Map<Eigen::VectorXd>(multipliers, size_));
 }
 
 bool DenseLinearization::degenerate() const {
