@@ -40,9 +40,8 @@ Invariants differentiate(int count, Function function) {
       const int width = static_cast<int>(std::min<std::size_t>(Width, state.size() - first));
       for (int k = 0; k < width; ++k) state[first + k].derivatives()[k] = 1;
       function(t, static_cast<const Dual*>(state.data()), result.data());
-      for (int m = 0; m < count; ++m) {
+      for (int m = 0; m < count; ++m)
         std::copy_n(result[m].derivatives().data(), width, N_VGetArrayPointer(out[m]) + first);
-      }
       for (int k = 0; k < width; ++k) state[first + k].derivatives()[k] = 0;
     }
   };

@@ -10,9 +10,8 @@ namespace {
 
 void gather(N_Vector stacked, Eigen::VectorXd& flat) {
   double* next = flat.data();
-  for (N_Vector block : blocks_of(stacked)) {
+  for (N_Vector block : blocks_of(stacked))
     next = std::copy_n(N_VGetArrayPointer(block), N_VGetLength(block), next);
-  }
 }
 
 void scatter(const Eigen::VectorXd& flat, N_Vector stacked) {

@@ -13,9 +13,8 @@ using Blocks = std::vector<Vector>;
 // Calls `action` with the first block of each vector, then with the second, and so on.
 template <class Action, class... Others>
 void for_blocks(Action action, N_Vector first, Others... others) {
-  for (std::size_t b = 0; b < blocks_of(first).size(); ++b) {
+  for (std::size_t b = 0; b < blocks_of(first).size(); ++b)
     action(blocks_of(first)[b], blocks_of(others)[b]...);
-  }
 }
 
 template <class Term, class... Vectors>

@@ -34,9 +34,8 @@ bool RootEcho::is_echo(double t, const Integrator& integrator, SettingsReader& r
   found_.resize(reader.read(integrator).root_count);
   if (found_.size() != crossed_.size()) return false;
   integrator.root_info(found_.data());
-  for (std::size_t k = 0; k < found_.size(); ++k) {
+  for (std::size_t k = 0; k < found_.size(); ++k)
     if (found_[k] != 0 && std::exchange(crossed_[k], 0) == 0) return false;
-  }
   return true;
 }
 

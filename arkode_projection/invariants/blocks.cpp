@@ -47,9 +47,8 @@ Blocks::Blocks(const SparseRows& pattern, sunindextype width)
   std::iota(rows_.begin(), rows_.end(), 0);
   std::stable_sort(rows_.begin(), rows_.end(),
                    [&](int a, int b) { return leaders[a] < leaders[b]; });
-  for (int k = 0; k < count_; ++k) {
+  for (int k = 0; k < count_; ++k)
     if (leaders[rows_[k]] == rows_[k]) starts_.push_back(k);
-  }
   starts_.push_back(count_);
   count_ = static_cast<int>(starts_.size()) - 1;
 }

@@ -10,9 +10,8 @@ class DenseGradients final : public GradientMatrix {
   explicit DenseGradients(Toolkit tools) : tools_(tools), columns_(tools.space, tools.count()) {}
 
   void assign_mean(GradientMatrix& first, GradientMatrix& second) override {
-    for (int m = 0; m < columns_.size(); ++m) {
+    for (int m = 0; m < columns_.size(); ++m)
       tools_.space.add(0.5, first.columns()[m], 0.5, second.columns()[m], columns_[m]);
-    }
   }
 
   double displace(N_Vector base, const double* multipliers, N_Vector mobility,

@@ -35,9 +35,8 @@ NoiseProbe::NoiseProbe(Toolkit tools) : tools_(tools) {
 }
 
 bool NoiseProbe::advisable(N_Vector y, const LevelSet& level) const {
-  for (int m = 0; m < tools_.count(); ++m) {
+  for (int m = 0; m < tools_.count(); ++m)
     if (level.scale(m) < kSmallScale) return true;
-  }
   return max_norm(y) < kSmallState;
 }
 
@@ -49,17 +48,15 @@ bool NoiseProbe::run(double t, N_Vector y, LevelSet& level) {
   if (!(size > 1e-290)) return false;
 
   bool complete = true;
-  for (int w = 0; w < kWindows && complete; ++w) {
+  for (int w = 0; w < kWindows && complete; ++w)
     complete = sample(t, y, kStretches.at(w), kSpacings.at(w), &estimates_[w * count]);
-  }
   const bool raised = complete && raise(level);
   if (size >= kSmallState) return raised;
 
   // Near a tiny state such an invariant is flat. Its steps show further out.
   for (int w = 0; w < kWindows; ++w) {
-    if (!sample(t, y, kDistances.at(w) / size, kDistantSpacing, &estimates_[w * count])) {
+    if (!sample(t, y, kDistances.at(w) / size, kDistantSpacing, &estimates_[w * count]))
       return raised;
-    }
   }
   return raise(level) || raised;
 }
@@ -81,9 +78,8 @@ bool NoiseProbe::sample(double t, N_Vector y, double stretch, double spacing, do
     }
     for (std::size_t m = 0; m < count; ++m) {
       double difference = newest[m];
-      for (int order = 0; order < std::min(j + 1, kOrder); ++order) {
+      for (int order = 0; order < std::min(j + 1, kOrder); ++order)
         difference -= std::exchange(differences_[order * count + m], difference);
-      }
       if (j >= kOrder) noise[m] += std::abs(difference);
     }
   }

@@ -123,9 +123,8 @@ class GaussLegendre final : public IncrementRule {
 
   N_Vector advance(const Step& step, N_Vector from, N_Vector /*to*/, const Vector* stages,
                    const Vector* stage_residuals) override {
-    for (int i = 0; i < stage_count(); ++i) {
+    for (int i = 0; i < stage_count(); ++i)
       evaluate_rhs(step.start() + nodes_[i].position * step.h, stages[i], slopes_[i]);
-    }
     for (int i = 0; i < stage_count(); ++i) {
       add_slopes(from, step.h, &coefficients_(0, i), stage_residuals[i]);
       tools_.space.add(1, stages[i], -1, stage_residuals[i], stage_residuals[i]);

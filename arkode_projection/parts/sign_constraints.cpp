@@ -18,9 +18,8 @@ SignConstraints::SignConstraints(VectorSpace& space, const Options& options) {
   require_operations(given);
   require(N_VGetLength(given) == space.length(),
           "the sign constraints must have the state's length");
-  if (space.shape()->ops->nvconstrmask == nullptr && !has_elements(space.shape())) {
+  if (space.shape()->ops->nvconstrmask == nullptr && !has_elements(space.shape()))
     fail(ARKPROJ_UNSUPPORTED, "the vector lacks the operation ", "N_VConstrMask");
-  }
   for (Vector* vector : {&codes_, &crossed_, &work_}) *vector = space.make();
   N_VScale(1, given, codes_);
   for (const double code : {-2, -1, 1, 2}) {
