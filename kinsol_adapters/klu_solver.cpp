@@ -12,7 +12,8 @@
 namespace kinsol_adapters {
 
 KluSolver::KluSolver(const std::vector<sunindextype>& row_starts,
-                     const std::vector<sunindextype>& columns, SUNContext context)
+                     const std::vector<sunindextype>& columns, SUNContext context,
+                     [[maybe_unused]] bool on_diagonal)
     : size_(static_cast<sunindextype>(row_starts.size()) - 1),
       matrix_(SUNSparseMatrix(size_, size_, row_starts.back(), CSR_MAT, context)),
       view_(N_VNewEmpty_Serial(size_, context)) {
@@ -24,6 +25,9 @@ KluSolver::KluSolver(const std::vector<sunindextype>& row_starts,
   solver_ = LinearSolver(SUNLinSol_KLU(view_, matrix_, context));
   // AMD suits the symmetric patterns met here.
   SUNLinSol_KLUSetOrdering(solver_, 0);
+  if (!on_diagonal) return;
+  SUNLinSol_KLUGetCommon(solver_)->scale = -1;
+  SUNLinSol_KLUGetCommon(solver_)->tol = 0;
 #endif
 }
 
@@ -49,11 +53,6 @@ void KluSolver::solve(const double* b, double* x) {
 
 bool KluSolver::available() { return true; }
 
-void KluSolver::pivot_on_diagonal() {
-  SUNLinSol_KLUGetCommon(solver_)->scale = -1;
-  SUNLinSol_KLUGetCommon(solver_)->tol = 0;
-}
-
 sunindextype KluSolver::count_pivots_below(double size) const {
   const auto* factors = SUNLinSol_KLUGetNumeric(solver_);
   if (factors == nullptr) return 0;
@@ -65,8 +64,6 @@ sunindextype KluSolver::count_pivots_below(double size) const {
 #else
 
 bool KluSolver::available() { return false; }
-
-void KluSolver::pivot_on_diagonal() {}
 
 sunindextype KluSolver::count_pivots_below(double /*size*/) const { return 0; }
 

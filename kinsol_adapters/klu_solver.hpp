@@ -13,16 +13,15 @@ class KluSolver {
   // Whether SUNDIALS was built with KLU. Without it, factor() fails.
   static bool available();
 
+  // Pivots `on_diagonal` suit a matrix that is scaled already, and nearly positive definite. Its
+  // factors then do not depend on the pivots that an earlier one chose.
   KluSolver(const std::vector<sunindextype>& row_starts, const std::vector<sunindextype>& columns,
-            SUNContext context);
+            SUNContext context, bool on_diagonal = false);
 
   const sunindextype* row_starts() const;
   const sunindextype* columns() const;
   double* values();
 
-  // For a matrix that is scaled already, and nearly positive definite. Its factors then do not
-  // depend on the pivots that an earlier one chose.
-  void pivot_on_diagonal();
   // Returns false if the matrix is singular.
   bool factor();
   // x may be b.

@@ -42,8 +42,7 @@ class SettingsReader {
   SettingsReader& operator=(const SettingsReader&) = delete;
   ~SettingsReader();
 
-  // It fails if the text lacks a key.
-  // MRIStep must have begun a step: until then its PrintMem reads arrays that do not exist.
+  // It fails if the text lacks a key. MRIStep must have begun a step, or its PrintMem crashes.
   IntegratorSettings read(const Integrator& integrator);
   IntegratorParameters read_parameters(const Integrator& integrator);
 

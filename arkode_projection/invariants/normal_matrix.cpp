@@ -45,8 +45,7 @@ NormalMatrix::NormalMatrix(const SparseRows& pattern, const std::vector<int>& ro
     std::sort(neighbours.begin() + new_starts.back() + 1, neighbours.end());
     new_starts.push_back(static_cast<sunindextype>(neighbours.size()));
   }
-  klu_ = std::make_unique<kinsol_adapters::KluSolver>(new_starts, neighbours, context);
-  klu_->pivot_on_diagonal();
+  klu_ = std::make_unique<kinsol_adapters::KluSolver>(new_starts, neighbours, context, true);
 }
 
 bool NormalMatrix::factor(const SparseRows& pattern, const SparseFactors& factors) {
