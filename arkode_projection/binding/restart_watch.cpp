@@ -101,9 +101,8 @@ bool RestartWatch::in_step(Run& run) {
   const History& history = run.history();
   if (integrator_.step_count() != steps_ || integrator_.current_time() != history.time())
     return false;
-  const bool compares =
-      placed_ ? !run.workspace().whole().distributed() : !reads_settings_first(run);
-  if (Integrator::kTellsStepStart && compares)
+  if (Integrator::kTellsStepStart &&
+      (placed_ ? !run.workspace().whole().distributed() : !reads_settings_first(run)))
     return run.workspace().are_equal(integrator_.step_start().state, history.state());
   return !refused_time_ && (placed_ || !reader_.read(integrator_).restarting);
 }

@@ -177,7 +177,6 @@ TEST(Retry, LeavesTheInitialStepAsItWas) {
       ERK(SetInitStep)(run.erk, initial);
       EXPECT_EQ(fails_with(ARKPROJ_CALLBACK_REFUSED, "", [&] { run.evolve(1); }), refusals > 1);
       EXPECT_GT(run.summary().retries, 0);
-      left = 0;
       ERKStepReInit(run.erk, circle_rhs, run.t, run.y);
       run.projector.reset(run.t, run.y);
       run.evolve(initial == 0 ? -1 : 2);
