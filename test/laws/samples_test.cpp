@@ -177,6 +177,7 @@ TEST(Retry, LeavesTheInitialStepAsItWas) {
       ERK(SetInitStep)(run.erk, initial);
       EXPECT_EQ(fails_with(ARKPROJ_CALLBACK_REFUSED, "", [&] { run.evolve(1); }), refusals > 1);
       EXPECT_GT(run.summary().retries, 0);
+      left = 0;  // NOLINT(clang-analyzer-deadcode.DeadStores): the model reads it
       ERKStepReInit(run.erk, circle_rhs, run.t, run.y);
       run.projector.reset(run.t, run.y);
       run.evolve(initial == 0 ? -1 : 2);
