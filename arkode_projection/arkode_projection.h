@@ -238,6 +238,12 @@ int ARKProjSetWeights(ARKProj proj, N_Vector weights);
  * steps has none, and fails. */
 int ARKProjSetUseErrorWeights(ARKProj proj, sunbooleantype on);
 
+/* Gives every state the unit-free metric. Off by default: only a state of mixed sizes then gets it.
+ * With exact gradients and explicit fixed steps, rescaling components by powers of two then changes
+ * no bit, unless ARKProjGetNumMetricFallbacks counts a solve. It needs the projection method, and
+ * no weights. */
+int ARKProjSetUnitFree(ARKProj proj, sunbooleantype on);
+
 /* 1 for each component that corrections must leave alone, else 0. By default all may move. */
 int ARKProjSetFixedComponents(ARKProj proj, N_Vector mask);
 
@@ -337,11 +343,14 @@ int ARKProjEnableSmallKernels(N_Vector y);
  * is this thread's last failure that had no ARKProj. Messages count invariants from 0. */
 const char* ARKProjGetLastMessage(ARKProj proj);
 
-/* The end of the last good step. This and the next two need an integrator, or else a state from
+/* The end of the last good step. This and the next three need an integrator, or else a state from
  * ARKProjSetTargetsFromState or ARKProjProject. */
 int ARKProjGetLastGoodState(ARKProj proj, sunrealtype* t, N_Vector y);
 /* `count` targets, at the end of the last good step. */
 int ARKProjGetTargets(ARKProj proj, sunrealtype* targets);
+/* `count` absolute tolerances, as they are in force there. They include all round-off that the
+ * library has measured. */
+int ARKProjGetTolerances(ARKProj proj, sunrealtype* tolerances);
 /* `count` multipliers of the last step: lambda, or mu in the symmetric method. If the step took
  * several passes along fresh gradients, they are the sums over those. */
 int ARKProjGetLastMultipliers(ARKProj proj, sunrealtype* multipliers);
@@ -353,6 +362,10 @@ int ARKProjGetNumSteps(ARKProj proj, long int* count);
 int ARKProjGetNumCorrectedSteps(ARKProj proj, long int* count);
 /* Steps that needed fresh gradients, because the gradients were nearly dependent. */
 int ARKProjGetNumDegenerateSteps(ARKProj proj, long int* count);
+/* Steps in which a moving target gave way to the state. */
+int ARKProjGetNumYieldedSteps(ARKProj proj, long int* count);
+/* Solves that fell back from the library's metric to another, in steps, outputs and starts. */
+int ARKProjGetNumMetricFallbacks(ARKProj proj, long int* count);
 /* Iterations on the method's equation, KINSOL's included. */
 int ARKProjGetNumIterations(ARKProj proj, long int* count);
 /* Solves that went to KINSOL. */
@@ -374,6 +387,8 @@ int ARKProjGetRank(ARKProj proj, int* rank);
 int ARKProjGetMaxDefect(ARKProj proj, sunrealtype* defect);
 /* The largest 2-norm of z less the increment's own result, such as y. 0 in the operator method. */
 int ARKProjGetMaxCorrection(ARKProj proj, sunrealtype* correction);
+/* The largest of those over the 2-norm of y. Above 0.01, the steps are very coarse or unstable. */
+int ARKProjGetMaxRelativeCorrection(ARKProj proj, sunrealtype* correction);
 /* Writes all of these counters as `key = value` lines. */
 int ARKProjPrintSummary(ARKProj proj, FILE* file);
 

@@ -68,6 +68,8 @@ class Projector {
   // ARKProjGetTargets and ARKProjGetLastMultipliers. The references last until the options change.
   const std::vector<sunrealtype>& targets() const;
   const std::vector<sunrealtype>& last_multipliers() const;
+  // ARKProjGetTolerances.
+  std::vector<sunrealtype> tolerances() const;
   // ARKProjGetLastGoodState. Returns the time.
   sunrealtype last_good_state(N_Vector y) const;
   // ARKProjGetLastMessage, for an application that calls the integrator's own Evolve.

@@ -99,6 +99,7 @@ struct Options {
   bool follow_restarts = false;    // ARKProjSetFollowRestarts
   RateFn rates;                    // ARKProjSetRateFn
   bool local_invariants = false;   // ARKProjSetLocalInvariants
+  bool unit_free = false;          // ARKProjSetUnitFree
 };
 
 }  // namespace arkproj

@@ -23,6 +23,9 @@ struct Summary {
   int rank = 0;
   sunrealtype max_defect = 0;
   sunrealtype max_correction = 0;
+  long yielded_steps = 0;
+  long metric_fallbacks = 0;
+  sunrealtype max_relative_correction = 0;
 };
 
 // Prints `key = value` lines.

@@ -311,6 +311,13 @@ module farkode_projection_mod
       integer(c_int), value :: on
     end function
 
+    integer(c_int) function FARKProjSetUnitFree(proj, on) &
+        bind(C, name="ARKProjSetUnitFree")
+      import
+      type(c_ptr), value :: proj
+      integer(c_int), value :: on
+    end function
+
     integer(c_int) function FARKProjSetFixedComponents(proj, mask) &
         bind(C, name="ARKProjSetFixedComponents")
       import
@@ -433,6 +440,13 @@ module farkode_projection_mod
       real(c_double), intent(inout) :: targets(*)
     end function
 
+    integer(c_int) function FARKProjGetTolerances(proj, tolerances) &
+        bind(C, name="ARKProjGetTolerances")
+      import
+      type(c_ptr), value :: proj
+      real(c_double), intent(inout) :: tolerances(*)
+    end function
+
     integer(c_int) function FARKProjGetLastMultipliers(proj, multipliers) &
         bind(C, name="ARKProjGetLastMultipliers")
       import
@@ -455,6 +469,20 @@ module farkode_projection_mod
 
     integer(c_int) function FARKProjGetNumDegenerateSteps(proj, count) &
         bind(C, name="ARKProjGetNumDegenerateSteps")
+      import
+      type(c_ptr), value :: proj
+      integer(c_long), intent(inout) :: count(*)
+    end function
+
+    integer(c_int) function FARKProjGetNumYieldedSteps(proj, count) &
+        bind(C, name="ARKProjGetNumYieldedSteps")
+      import
+      type(c_ptr), value :: proj
+      integer(c_long), intent(inout) :: count(*)
+    end function
+
+    integer(c_int) function FARKProjGetNumMetricFallbacks(proj, count) &
+        bind(C, name="ARKProjGetNumMetricFallbacks")
       import
       type(c_ptr), value :: proj
       integer(c_long), intent(inout) :: count(*)
@@ -538,6 +566,13 @@ module farkode_projection_mod
 
     integer(c_int) function FARKProjGetMaxCorrection(proj, correction) &
         bind(C, name="ARKProjGetMaxCorrection")
+      import
+      type(c_ptr), value :: proj
+      real(c_double), intent(inout) :: correction(*)
+    end function
+
+    integer(c_int) function FARKProjGetMaxRelativeCorrection(proj, correction) &
+        bind(C, name="ARKProjGetMaxRelativeCorrection")
       import
       type(c_ptr), value :: proj
       real(c_double), intent(inout) :: correction(*)

@@ -18,8 +18,8 @@ int get(ARKProj proj, Value Summary::*member, Value* result) {
   });
 }
 
-int get_array(ARKProj proj, const std::vector<double>& (Projector::*member)() const,
-              double* result) {
+template <class Member>
+int get_array(ARKProj proj, Member member, double* result) {
   return guarded(proj, [&](const Projector& projector) {
     require(result != nullptr, "the pointer for the result is null");
     const std::vector<double>& values = (projector.*member)();
@@ -48,6 +48,10 @@ int ARKProjGetTargets(ARKProj proj, sunrealtype* targets) {
   return get_array(proj, &Projector::targets, targets);
 }
 
+int ARKProjGetTolerances(ARKProj proj, sunrealtype* tolerances) {
+  return get_array(proj, &Projector::tolerances, tolerances);
+}
+
 int ARKProjGetLastMultipliers(ARKProj proj, sunrealtype* multipliers) {
   return get_array(proj, &Projector::last_multipliers, multipliers);
 }
@@ -70,3 +74,6 @@ DEFINE_GETTER(ARKProjGetNumRetries, long*, count, retries)
 DEFINE_GETTER(ARKProjGetRank, int*, rank, rank)
 DEFINE_GETTER(ARKProjGetMaxDefect, sunrealtype*, defect, max_defect)
 DEFINE_GETTER(ARKProjGetMaxCorrection, sunrealtype*, correction, max_correction)
+DEFINE_GETTER(ARKProjGetMaxRelativeCorrection, sunrealtype*, correction, max_relative_correction)
+DEFINE_GETTER(ARKProjGetNumYieldedSteps, long*, count, yielded_steps)
+DEFINE_GETTER(ARKProjGetNumMetricFallbacks, long*, count, metric_fallbacks)

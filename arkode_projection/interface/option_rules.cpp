@@ -80,6 +80,10 @@ void validate_directions(const Options& options, const char* method) {
           method, " takes none");
   require(options.weights == nullptr || !options.use_error_weights,
           "both weights and ARKODE's error weights were chosen as the metric; choose one");
+  require(!options.unit_free || (options.weights == nullptr && !options.use_error_weights),
+          "both weights and the unit-free metric were chosen; choose one");
+  require(!options.unit_free || options.method == Method::kProjection,
+          "the unit-free metric needs the projection method, not method ", method);
 }
 
 void validate_increment(const Options& options, const char* method) {
@@ -182,7 +186,7 @@ double fingerprint_of(const Options& o) {
       o.apply_operator, o.rhs, o.project_start, o.weights, o.use_error_weights, o.fixed_components,
       o.rhs_jacobian.fill, o.preconditioner_setup, o.preconditioner_solve, o.max_retries,
       o.conservation_guard, o.keep_interpolant, o.post_step, o.post_stage, o.constraints,
-      o.follow_restarts, o.rates, o.local_invariants);
+      o.follow_restarts, o.rates, o.local_invariants, o.unit_free);
   // With local invariants, these are each rank's own.
   if (o.local_invariants) return shared;
   return fingerprint_all(shared, o.targets, o.relative_tolerance, o.absolute_tolerances, o.solver,

@@ -225,6 +225,10 @@ const std::vector<sunrealtype>& Projector::last_multipliers() const {
   return readable_run(state()).history().multipliers();
 }
 
+std::vector<sunrealtype> Projector::tolerances() const {
+  return readable_run(state()).history().tolerances(options());
+}
+
 sunrealtype Projector::last_good_state(N_Vector y) const {
   if (has_unconfirmed_step(state())) state().attached();
   Run& run = readable_run(state());

@@ -26,6 +26,9 @@ std::ostream& operator<<(std::ostream& out, const Summary& summary) {
   line("rank", summary.rank);
   line("max_defect", summary.max_defect);
   line("max_correction", summary.max_correction);
+  line("yielded_steps", summary.yielded_steps);
+  line("metric_fallbacks", summary.metric_fallbacks);
+  line("max_relative_correction", summary.max_relative_correction);
   return out;
 }
 

@@ -32,6 +32,16 @@ bool History::covers(double t) const {
                          t <= std::max(previous_time_, time()) + fuzz);
 }
 
+std::vector<double> History::tolerances(const Options& options) const {
+  LevelSet level(tools_, options);
+  level.aim(targets_.data());
+  level.set_noise(memory_.noise);
+  level.fit(memory_.sensitivities.data(), memory_.squared_size);
+  std::vector<double> tolerances(targets_.size());
+  for (int m = 0; m < tools_.count(); ++m) tolerances[m] = level.tolerance(m);
+  return tolerances;
+}
+
 void History::commit(Change change, double t, Proposal& proposal, const Projection& projection) {
   // The user may hold references to the targets and the multipliers, so those are copied.
   if (!proposal.targets.empty()) targets_ = proposal.targets;

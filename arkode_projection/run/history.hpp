@@ -68,6 +68,8 @@ class History {
   bool covers(double t) const;
   const std::vector<double>& targets() const { return targets_; }
   const std::vector<double>& multipliers() const { return multipliers_; }
+  // Of the last state, under these options.
+  std::vector<double> tolerances(const Options& options) const;
   bool conservative() const { return conservative_; }
   const Memory& memory() const { return memory_; }
   const Evidence& evidence() const { return evidence_; }
