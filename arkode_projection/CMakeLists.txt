@@ -37,6 +37,7 @@ target_sources(arkode_projection PRIVATE
   invariants/difference_gradient.cpp
   invariants/gradient_qr.cpp
   invariants/gram_inverse.cpp
+  invariants/jump_finder.cpp
   invariants/level_set.cpp
   invariants/linearization.cpp
   invariants/noise_probe.cpp
@@ -57,10 +58,13 @@ target_sources(arkode_projection PRIVATE
   run/monitor.cpp
   run/rate_integral.cpp
   run/run.cpp
+  run/suspicion.cpp
   solve/corrector.cpp
   solve/descent.cpp
+  solve/inquiry.cpp
   solve/iteration.cpp
   solve/line_search.cpp
+  solve/moving_targets.cpp
   solve/projection.cpp
   solve/trust_region.cpp
   solve/yardsticks.cpp

@@ -18,7 +18,7 @@ function(add_google_test name)
 endfunction()
 
 add_library(standard_problems STATIC sweep/comparison.cpp sweep/kinetics.cpp sweep/mechanics.cpp
-  sweep/orbits.cpp)
+  sweep/mishaps.cpp sweep/orbits.cpp)
 target_link_libraries(standard_problems PUBLIC test_support SUNDIALS::sunlinsoldense
   SUNDIALS::sunmatrixdense PRIVATE Eigen3::Eigen)
 add_executable(plain_beside_projected sweep/main.cpp)
@@ -45,14 +45,18 @@ add_google_test(library_test
   arkode_projection/invariants/blocks_test.cpp
   arkode_projection/invariants/gradient_test.cpp
   arkode_projection/invariants/layouts_test.cpp
+  arkode_projection/invariants/noise_test.cpp
   arkode_projection/invariants/sparse_test.cpp
   arkode_projection/parts/discrete_gradient_test.cpp
   arkode_projection/parts/metric_test.cpp
   arkode_projection/parts/scale_test.cpp
   arkode_projection/parts/signs_test.cpp
+  arkode_projection/parts/units_test.cpp
   arkode_projection/run/guard_test.cpp
+  arkode_projection/run/jump_test.cpp
   arkode_projection/run/rate_test.cpp
   arkode_projection/run/rhs_check_test.cpp
+  arkode_projection/run/yield_test.cpp
   arkode_projection/solve/degenerate_test.cpp
   arkode_projection/solve/near_test.cpp
   arkode_projection/vectors/any_vector_test.cpp

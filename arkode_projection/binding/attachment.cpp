@@ -121,14 +121,23 @@ const double* Attachment::targets_at(double t) {
   if (run_->rates() == nullptr || t == history.time()) return nullptr;
   require(covers(t), "the targets move, and are known only within the last step, from ",
           history.previous_time(), " to ", history.time());
-  return quadrature_.targets_at(*run_, t);
+  if (!run_->projects_outputs() || !run_->workspace().ranks().any(history.yielded()))
+    return quadrature_.targets_at(*run_, t);
+  const Borrowed output = run_->workspace().whole().borrow();
+  integrator_.interpolate(t, output);
+  return project_interpolated(t, output);
+}
+
+const double* Attachment::project_interpolated(double t, N_Vector y) {
+  return project_onto(run_->rates() ? quadrature_.targets_at(*run_, t) : nullptr, t, y, true);
 }
 
 // ---- Around ARKODE's Evolve ----
 
-int Attachment::take_steps(double tout, N_Vector yout, double& tret, int itask,
+int Attachment::take_steps(double tout, N_Vector yout, double& tret, int itask, Retries retries,
                            std::optional<Failure>& failure) {
   failure.reset();
+  retries_ = retries;
   if (watch_.placed()) {
     const bool in_step = watch_.in_step(*run_);
     if (!in_step) rewinder_.note_direct_restart();
@@ -276,12 +285,15 @@ void Attachment::project(double t, N_Vector y, bool adaptive) {
   const double start = run.history().time();
   const double h = same_time(t, start + planned, planned) ? planned : t - start;
   if (run.rates()) quadrature_.finish(run, t, y);
-  const Origin origin{true, adaptive};
+  origin_.known = true;
+  origin_.adaptive = adaptive;
+  origin_.slope = &slope_;
   do {
-    if (run.wants_details(adaptive) || options_.use_error_weights || replaces_step_) {
-      propose_in_detail(t, h, y, origin);
+    if (run.wants_details(adaptive) || options_.use_error_weights || replaces_step_ ||
+        origin_.implicit) {
+      propose_in_detail(t, h, y);
     } else {
-      changed_ = run.propose_step(t, h, y, origin);
+      changed_ = run.propose_step(t, h, y, origin_);
     }
   } while (watch_.look_after_jump(run, t));
   Workspace& workspace = run.workspace();
@@ -294,17 +306,21 @@ void Attachment::project(double t, N_Vector y, bool adaptive) {
   run.amend(y);
 }
 
-[[gnu::noinline]] void Attachment::propose_in_detail(double t, double h, N_Vector y,
-                                                     Origin origin) {
+[[gnu::noinline]] void Attachment::propose_in_detail(double t, double h, N_Vector y) {
   require(
-      !origin.adaptive || !replaces_step_,
+      !origin_.adaptive || !replaces_step_,
       "this method replaces ARKODE's step, so ARKODE's error estimate does not describe it; fix "
       "the step size with SetFixedStep");
   if (uses_rhs(options_)) rhs_check_.run(run_->tools(), run_->history().last(), h, t, y);
   const Integrator::Tables tables = integrator_.tables();
-  origin.implicit = tables.implicit_table != nullptr;
-  origin.keeps_linear_invariants = tables.explicit_table != nullptr && !origin.implicit;
-  origin.order = integrator_.order();
+  origin_.implicit = tables.implicit_table != nullptr;
+  origin_.keeps_linear_invariants = tables.explicit_table != nullptr && !origin_.implicit;
+  origin_.order = integrator_.order();
+  Origin origin = origin_;
+  if (failure_ != nullptr && origin.adaptive) {
+    origin.retries = stepped_in_call_ ? 0 : retries_.taken;
+    origin.can_retry = origin.retries < retries_.allowed;
+  }
   if (!origin.adaptive && !origin.implicit && !options_.use_error_weights)
     return void(changed_ = run_->propose_step(t, h, y, origin));
   const Borrowed weights = run_->workspace().whole().borrow();
@@ -314,6 +330,16 @@ void Attachment::project(double t, N_Vector y, bool adaptive) {
           "the metric asks for ARKODE's error weights, but this fixed-step run has none; set "
           "weights of your own");
   changed_ = run_->propose_step(t, h, y, origin);
+}
+
+// The integrator's own, or else the user's.
+bool Attachment::find_slope(double t, N_Vector y, N_Vector slope) {
+  integrator_.enable_slope();
+  if (integrator_.slope(t, y, slope)) return true;
+  if (!options_.rhs || run_->workspace().confined()) return false;
+  evaluate_rhs(run_->tools(), options_.rhs, t, y, slope);
+  run_->tools().consensus.agree();
+  return true;
 }
 
 [[gnu::noinline]] int Attachment::handle_failure(double t, N_Vector y, Error error) {

@@ -28,6 +28,11 @@ class Attachment final : public Binding {
     IntegratorSettings settings;
   };
 
+  struct Retries {
+    int taken;  // of the next step
+    int allowed;
+  };
+
   // `run` has a start at t0 proposed; `moved` says that it differs from the integrator's.
   Attachment(Shared& shared, Integrator integrator, std::shared_ptr<Run> run,
              ProjectorStatus& status, double t0, bool moved, const Options& options);
@@ -56,8 +61,10 @@ class Attachment final : public Binding {
   Position standpoint() { return watch_.position_between_steps(*run_); }
 
   // Calls ARKODE's Evolve. After a failed step the integrator is back at its standpoint.
-  int take_steps(double tout, N_Vector yout, double& tret, int itask,
+  int take_steps(double tout, N_Vector yout, double& tret, int itask, Retries retries,
                  std::optional<Failure>& failure);
+  // Returns the targets that y has met.
+  const double* project_interpolated(double t, N_Vector y);
 
  private:
   int on_step(double t, N_Vector y, void* user_data) noexcept override;
@@ -72,7 +79,8 @@ class Attachment final : public Binding {
   bool was_adaptive();
   bool was_projected_in_stage(N_Vector y, bool adaptive);
   void project(double t, N_Vector y, bool adaptive);
-  void propose_in_detail(double t, double h, N_Vector y, Origin origin);
+  void propose_in_detail(double t, double h, N_Vector y);
+  bool find_slope(double t, N_Vector y, N_Vector slope);
   void show(Role role, const PostStepFn& function, double t, N_Vector y);
   int handle_failure(double t, N_Vector y, Error error);
   void recover_from_evolve(int flag, long earlier_attempts);
@@ -91,14 +99,17 @@ class Attachment final : public Binding {
   RateQuadrature quadrature_{integrator_, reader_};
   RhsCheck rhs_check_{integrator_, options_.rhs};
   RootEcho root_echo_;
+  SlopeFn slope_ = [this](double t, N_Vector y, N_Vector f) { return find_slope(t, y, f); };
 
   bool replaces_step_ = MethodTraits(options_).replaces_step;
+  Origin origin_;  // of the last step, whose details serve until the monitor wants new ones
   long adaptivity_count_ = 0;
   bool changed_ = false;  // the step in progress
   std::optional<Error> stage_error_;
   // Under take_steps: where to note a failure, and whether a step was taken.
   std::optional<Failure>* failure_ = nullptr;
   bool stepped_in_call_ = false;
+  Retries retries_{};
 
   // Last, so that it is given back before anything that the hooks use.
   HookSlot slot_;

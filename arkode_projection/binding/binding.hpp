@@ -57,18 +57,20 @@ class Binding : public HookTarget {
   virtual bool covers(double t) const { return run_->history().covers(t); }
   // The targets at a time that it covers. Null if they are those of the last step's end.
   virtual const double* targets_at(double /*t*/) { return nullptr; }
-  void project_output(double t, N_Vector y) {
-    const double* goal = targets_at(t);
-    if (!options_.use_error_weights) return run_->output(t, y, goal, nullptr);
-    const Borrowed weights = run_->workspace().whole().borrow();
-    run_->output(t, y, goal, run_->history().stepped() ? real_error_weights(weights) : nullptr);
-  }
+  void project_state(double t, N_Vector y) { project_onto(targets_at(t), t, y, false); }
 
  protected:
   // `options` are the projector's own, and so always the present ones.
   Binding(std::shared_ptr<Run> run, ProjectorStatus& status, const Options& options)
       : run_(std::move(run)), status_(status), options_(options) {}
 
+  const double* project_onto(const double* goal, double t, N_Vector y, bool interpolated) {
+    if (!options_.use_error_weights) return run_->output(t, y, goal, nullptr, interpolated);
+    const Borrowed weights = run_->workspace().whole().borrow();
+    return run_->output(t, y, goal,
+                        run_->history().stepped() ? real_error_weights(weights) : nullptr,
+                        interpolated);
+  }
   // These return `weights`, or null if the integrator has none. The first may give a placeholder.
   virtual N_Vector error_weights(N_Vector weights) = 0;
   N_Vector real_error_weights(N_Vector weights) {

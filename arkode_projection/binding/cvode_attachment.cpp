@@ -148,7 +148,7 @@ void CvodeAttachment::propose(double t, N_Vector correction, N_Vector error) {
   const Borrowed weights = run_->workspace().whole().borrow();
   Origin origin;
   origin.known = origin.implicit = origin.keeps_linear_invariants = true;
-  origin.tests_projected_error = true;
+  origin.tests_projected_error = origin.can_retry = true;
   origin.error_weights = error_weights(weights);
   origin.error_estimate = error;
   // The y that CVODE passes lacks what its own sign constraints have changed.

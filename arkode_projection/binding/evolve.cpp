@@ -13,7 +13,7 @@ void project_interpolated(Attachment& attachment, double t, N_Vector y) {
   if (!attachment.run().projects_outputs()) return;
   try {
     try {
-      attachment.project_output(t, y);
+      attachment.project_interpolated(t, y);
     } catch (const Error& error) {
       if (!error.recoverable() || !history.stepped()) throw;
       // The interpolant of a coarse step can leave the invariants' domain. The chord rarely does.
@@ -21,7 +21,7 @@ void project_interpolated(Attachment& attachment, double t, N_Vector y) {
           (t - history.previous_time()) / (history.time() - history.previous_time());
       attachment.run().workspace().whole().add(1 - share, history.previous_state(), share,
                                                history.state(), y);
-      attachment.project_output(t, y);
+      attachment.project_interpolated(t, y);
     }
   } catch (const Error& error) {
     fail(error.flag(), "in the output at t = ", time_text(t), ": ", error.what());
@@ -46,7 +46,8 @@ int step_with_retries(Attachment& attachment, Summary& summary, int max_retries,
   int retries = 0;
   std::optional<Attachment::Failure> failure;
   for (;;) {
-    const int flag = attachment.take_steps(tout, yout, tret, itask, failure);
+    const int flag =
+        attachment.take_steps(tout, yout, tret, itask, {retries, max_retries}, failure);
     if (!failure) {
       if (flag < 0) fail(flag, "ARKODE's Evolve failed with flag ", flag);
       return flag;

@@ -175,7 +175,9 @@ class Checker {
     LevelSet level(tools_, {});
     level.aim(values_.data());
     level.fit(terms_.data(), 0);
-    NoiseProbe(tools_).run(t_, y_, level);
+    Iterate here(tools_);
+    here.view(t_, y_);
+    NoiseProbe(tools_).run(here, NoiseProbe::Reach::kFurtherOut, level);
     level.fit(terms_.data(), 0);
     for (int m = 0; m < invariants_.count(); ++m) noise_[m] = 2 * level.tolerance(m);
 

@@ -186,7 +186,7 @@ void Projector::project(sunrealtype t, N_Vector y, void* user_data) {
       if (binding != nullptr) require_targets_at(*binding, t);
     });
     if (binding == nullptr || user_data != nullptr) self.status.user_data = user_data;
-    if (binding != nullptr) return binding->project_output(t, y);
+    if (binding != nullptr) return binding->project_state(t, y);
     require(!first || !options.targets.empty(),
             "there are no targets to project onto; call ARKProjSetTargetsFromState or "
             "ARKProjSetTargets, or attach an integrator");

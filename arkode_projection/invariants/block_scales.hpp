@@ -16,12 +16,17 @@ class BlockScales {
  public:
   explicit BlockScales(int most_blocks) { uneven_.reserve(most_blocks); }
 
-  // Prepares to fit the mobility to the step from x to y. Then call fit for every block.
-  void begin(int blocks, N_Vector x, N_Vector y, N_Vector mobility) {
+  // Prepares to fit the mobility to a motion, as size_rule::by_motion does with this scale. Then
+  // call fit for every block.
+  void begin(int blocks, const Motion& motion, double scale, N_Vector mobility) {
     if (fitted_ != mobility) uneven_.assign(blocks, 1);
     fitted_ = mobility;
-    x_ = N_VGetArrayPointer(x);
-    y_ = N_VGetArrayPointer(y);
+    motion_ = motion;
+    scale_ = scale;
+    x_ = N_VGetArrayPointer(motion.x);
+    y_ = N_VGetArrayPointer(motion.y);
+    peaks_ = motion.peaks != nullptr ? N_VGetArrayPointer(motion.peaks) : y_;
+    before_ = motion.peaks != nullptr ? N_VGetArrayPointer(motion.before) : nullptr;
     mobility_ = N_VGetArrayPointer(mobility);
     all_even_ = true;
   }
@@ -39,7 +44,17 @@ class BlockScales {
   bool all_even() const { return fitted_ != nullptr && all_even_; }
 
  private:
+  double size(sunindextype i) const {
+    return std::abs(y_[i]) + size_rule::kReach * std::abs(y_[i] - x_[i]);
+  }
+  template <class EachEntry>
+  [[gnu::noinline]] void fit_again(sunindextype block, double threshold, EachEntry each_entry);
+
   N_Vector fitted_ = nullptr;
+  Motion motion_;
+  double scale_ = 1;
+  const double* before_ = nullptr;
+  const double* peaks_ = nullptr;
   const double* x_ = nullptr;
   const double* y_ = nullptr;
   double* mobility_ = nullptr;
@@ -49,21 +64,38 @@ class BlockScales {
 
 template <class EachEntry>
 void BlockScales::fit(sunindextype block, EachEntry each_entry) {
-  SizeSurvey survey{{-0.0, -0.0}, HUGE_VAL};
+  std::array sums{-0.0, -0.0};
+  double least = HUGE_VAL;
   each_entry([&](sunindextype /*entry*/, sunindextype i) {
-    const double size = std::abs(y_[i]) + std::abs(y_[i] - x_[i]);
-    survey = {{survey.sums[0] + size, survey.sums[1] + size * size}, std::min(size, survey.least)};
+    const double near_size = std::abs(y_[i]) + std::abs(y_[i] - x_[i]);
+    sums = {sums[0] + near_size, sums[1] + near_size * near_size};
+    least = std::min(near_size, least);
   });
-  const bool even = size_rule::are_comparable(survey);
-  if (even && uneven_[block] == 0) return;
+  if (size_rule::kComparable * least * sums[0] >= sums[1] && uneven_[block] == 0) return;
+  fit_again(block, sums[0] > 0 ? sums[1] / sums[0] / size_rule::kComparable : 0, each_entry);
+}
+
+template <class EachEntry>
+void BlockScales::fit_again(sunindextype block, double threshold, EachEntry each_entry) {
+  bool mixed = false;
+  each_entry([&](sunindextype /*entry*/, sunindextype i) {
+    mixed = mixed || (size(i) > 0 && size_rule::standing(size(i), std::abs(peaks_[i])) < threshold);
+  });
+  bool even = true;
+  each_entry([&](sunindextype /*entry*/, sunindextype i) {
+    if (!mixed) {
+      mobility_[i] = size(i) > 0 || !std::isnormal(threshold) ? 1 : 0;
+    } else if (before_ == nullptr) {
+      mobility_[i] = size_rule::clip_and_square(size(i) / threshold, size_rule::kLinearTail);
+    } else {
+      mobility_[i] =
+          size_rule::by_motion(motion_, scale_, std::array{before_[i], x_[i], y_[i], peaks_[i]},
+                               [](double value) { return std::abs(value); });
+    }
+    even = even && mobility_[i] == 1;
+  });
   uneven_[block] = even ? 0 : 1;
   all_even_ = all_even_ && even;
-  each_entry([&](sunindextype /*entry*/, sunindextype i) {
-    const double size = std::abs(y_[i]) + size_rule::kReach * std::abs(y_[i] - x_[i]);
-    mobility_[i] =
-        even ? 1
-             : size_rule::clip_and_square(size_rule::factor(survey) * size, size_rule::kLinearTail);
-  });
 }
 
 // A mobility, for loops over rows that are blocks.

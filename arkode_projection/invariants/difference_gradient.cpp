@@ -88,7 +88,7 @@ bool DifferenceGradient::differentiate(double t, N_Vector point, sunindextype i,
 void DifferenceGradient::estimate(double t, N_Vector point, sunindextype i, N_Vector* gradients) {
   const int count = invariants_.count();
   const double size = std::abs(N_VGetArrayPointer(point)[i]);
-  const double step = kRelativeStep * size;
+  double step = kRelativeStep * size;
   if (step < std::numeric_limits<double>::min()) {
     for (int m = 0; m < count; ++m) N_VGetArrayPointer(gradients[m])[i] = 0;
     return;
@@ -98,17 +98,20 @@ void DifferenceGradient::estimate(double t, N_Vector point, sunindextype i, N_Ve
          ", so no difference gradient exists there");
   }
   // A component far from zero, such as an angle after many turns, may vary on a finer scale.
-  bool curved = false;
-  for (int m = 0; m < count; ++m) {
-    N_VGetArrayPointer(gradients[m])[i] = slope_[m];
-    noise_[m] += 2 * kEpsilon * size * std::abs(slope_[m]);
-    curved = curved || (std::abs(bend_[m]) > 1e-3 * std::abs(slope_[m]) &&
-                        std::abs(bend_[m]) * step > 1e8 * noise_[m] / kLadder);
-  }
-  if (!curved || !differentiate(t, point, i, step / kLadder)) return;
-  for (int m = 0; m < count; ++m) {
-    double& entry = N_VGetArrayPointer(gradients[m])[i];
-    if (std::abs(slope_[m] - entry) * step / kLadder > noise_[m]) entry = slope_[m];
+  for (bool first = true;; first = false, step /= kLadder) {
+    bool curved = false;
+    for (int m = 0; m < count; ++m) {
+      double& entry = N_VGetArrayPointer(gradients[m])[i];
+      if (!first && std::abs(slope_[m] - entry) * step <= noise_[m]) continue;
+      noise_[m] +=
+          2 * kEpsilon * size * std::max(0.0, std::abs(slope_[m]) - (first ? 0 : std::abs(entry)));
+      entry = slope_[m];
+      curved = curved || (std::abs(bend_[m]) > 1e-3 * std::abs(slope_[m]) &&
+                          std::abs(bend_[m]) * step > 1e8 * noise_[m] / kLadder);
+    }
+    if (!curved || step < kLadder * kLadder * kEpsilon * size ||
+        !differentiate(t, point, i, step / kLadder))
+      return;
   }
 }
 

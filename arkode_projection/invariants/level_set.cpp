@@ -38,12 +38,10 @@ int LevelSet::worst(const Iterate& z) const {
   return worst;
 }
 
-bool LevelSet::raise_noise(int m, double found) {
-  if (!(found > 8 * std::max(tolerance(m), noise().empty() ? 0 : noise()[m]))) return false;
+void LevelSet::raise_noise(int m, double found) {
   raised_ = *std::exchange(noise_, &raised_);
   raised_.resize(count_);
   raised_[m] = found;
-  return true;
 }
 
 }  // namespace arkproj

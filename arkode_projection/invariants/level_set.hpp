@@ -33,6 +33,8 @@ class LevelSet {
   // Sets the tolerances for a state with these sensitivities and this |y|^2. In the same pass it
   // finds the error of z, if that is given.
   double fit(const double* sensitivities, double squared_size, const Iterate* z = nullptr);
+  // After a change of the goal or the noise.
+  void refit() { fit(sensitivities_, squared_size_); }
   double squared_size() const { return squared_size_; }
   double tolerance(int m) const { return 1 / inverse_[m]; }
   double scale(int m) const {
@@ -88,8 +90,7 @@ class LevelSet {
     raised_.clear();
     noise_ = &raised_;
   }
-  // Returns whether it matters.
-  bool raise_noise(int m, double found);
+  void raise_noise(int m, double found);
 
  private:
   double tolerance_for(std::size_t m, double sensitivity) const {

@@ -60,11 +60,11 @@ const Blocks& SparseLinearization::blocks_at(const Iterate& y) {
   return gradients_.blocks();
 }
 
-[[gnu::flatten]] void SparseLinearization::fit_scales(N_Vector x, const Iterate& y,
-                                                      N_Vector mobility) {
+[[gnu::flatten]] void SparseLinearization::fit_scales(const Motion& motion, double scale,
+                                                      const Iterate& y, N_Vector mobility) {
   const Blocks& blocks = blocks_at(y);
   const IndexedRows rows = gradients_.rows().indexed();
-  scales().begin(blocks.count(), x, y.state(), mobility);
+  scales().begin(blocks.count(), motion, scale, mobility);
   for (int block = 0; block < blocks.count(); ++block) {
     scales().fit(block, [&](auto action) {
       for (int r = 0; r < blocks.size(block); ++r) rows.each_entry(blocks.row(block, r), action);
@@ -72,10 +72,11 @@ const Blocks& SparseLinearization::blocks_at(const Iterate& y) {
   }
 }
 
-[[gnu::flatten]] void SparseLinearization::fit_scales_and_evaluate(N_Vector x, const Iterate& y,
+[[gnu::flatten]] void SparseLinearization::fit_scales_and_evaluate(const Motion& motion,
+                                                                   double scale, const Iterate& y,
                                                                    N_Vector mobility) {
   BlockScales& rows = scales();
-  rows.begin(blocks_at(y).count(), x, y.state(), mobility);
+  rows.begin(blocks_at(y).count(), motion, scale, mobility);
   measure_disjoint_rows(y.state(), mobility,
                         [&](sunindextype m, auto each_entry) { rows.fit(m, each_entry); });
   mobility_ = rows.all_even() ? nullptr : mobility;
@@ -203,8 +204,11 @@ double SparseLinearization::length(int m) const {
 
 double SparseLinearization::noise_displacement(const LevelSet& level) const {
   double square = 0;
-  for (int m = 0; m < tools_.count(); ++m)
+  for (int m = 0; m < tools_.count(); ++m) {
+    // Such a row is left alone.
+    if (level.tolerance(m) >= sensitivities()[m]) continue;
     square += std::pow(level.tolerance(m) * matrix_->scale(m), 2);
+  }
   return std::sqrt(square);
 }
 

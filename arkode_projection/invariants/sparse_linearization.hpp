@@ -17,10 +17,11 @@ class SparseLinearization final : public Linearization {
 
   // The gradients at y, in groups that share no unknown.
   const Blocks& blocks_at(const Iterate& y);
-  // Fits the default metric to the step from x to y, block by block.
-  void fit_scales(N_Vector x, const Iterate& y, N_Vector mobility);
+  // Fits the default metric to the motion that ends at y, block by block.
+  void fit_scales(const Motion& motion, double scale, const Iterate& y, N_Vector mobility);
   // For disjoint rows: that and evaluate at y, in one pass.
-  void fit_scales_and_evaluate(N_Vector x, const Iterate& y, N_Vector mobility);
+  void fit_scales_and_evaluate(const Motion& motion, double scale, const Iterate& y,
+                               N_Vector mobility);
   BlockScales& scales() { return gradients_.scales(); }
 
   void evaluate(const Iterate& point, const Iterate& state, N_Vector mobility) override;

@@ -22,9 +22,12 @@ class Geometry {
   template <class Alongside>
   double linearize(const Iterate& point, const Iterate& state, Alongside alongside) {
     if (&point != &state) linearization.gradients().overwrite();
-    if (!metric.finish()) linearization.evaluate(point, state, metric.mobility());
-    alongside();
-    return fit_tolerances(state);
+    for (;;) {
+      if (!metric.finish()) linearization.evaluate(point, state, metric.mobility());
+      alongside();
+      const double error = fit_tolerances(state);
+      if (!metric.revise(linearization.squared_size())) return error;
+    }
   }
   // At z, with a mobility of the caller's.
   double linearize(const Iterate& z, N_Vector mobility) {

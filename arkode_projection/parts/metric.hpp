@@ -1,56 +1,98 @@
 #pragma once
 
-#include "arkode_projection/invariants/iterate.hpp"
+#include <utility>
+
 #include "arkode_projection/invariants/sparse_linearization.hpp"
 #include "arkode_projection/options.hpp"
-#include "arkode_projection/vectors/size_rule.hpp"
+#include "arkode_projection/parts/step.hpp"
 
 namespace arkproj {
 
 // The diagonal metric W, kept as the mobility 1 / W, which is 0 for fixed components. It comes from
-// the user's weights, from the integrator's error weights, or by default from the sizes of the
-// components in each step (docs/methods.md, "Scale").
+// the user's weights, from the integrator's error weights, or by default from the state and its
+// motion (docs/methods.md, "Scale").
 class Metric {
  public:
+  enum class Form {
+    kFlat,     // all components move alike
+    kNonzero,  // likewise, but for those that stay zero
+    kMotion,   // the unit-free metric
+    kBlocks,   // any of those, block by block
+    kOther
+  };
+  // What a step leaves to the next. A sum cannot tell how the least component compares with the
+  // large ones unless those are known beforehand, so the last step's serve.
+  struct Habit {
+    double large = 0;
+    Form form = Form::kFlat;  // among ranks, a guess that saves a reduction
+  };
+
   // `sparse` is null for dense gradients.
   Metric(Toolkit tools, const Options& options, SparseLinearization* sparse);
 
+  static bool follows_the_state(const Options& options);
+  bool follows_the_state() const { return source_ == Source::kState; }
   // Null for the identity.
-  N_Vector mobility() const { return flat_ ? nullptr : static_cast<N_Vector>(mobility_); }
+  N_Vector mobility() const {
+    return form_ == Form::kFlat ? nullptr : static_cast<N_Vector>(mobility_);
+  }
+  // The mobility is 1 / W times the square of this power of two, so that no product overflows.
+  double scale() const { return scale_; }
   // The longest Euclidean length of a vector of unit length in this metric. It may communicate.
   double unit() const;
+  bool follows_motion() const {
+    return form_ == Form::kMotion || (form_ == Form::kBlocks && approach_.peaks != nullptr);
+  }
+  // Whether an invariant with a gradient of this length in the metric barely feels the motion.
+  bool stands_still(double length, double sensitivity) const;
 
-  bool follows_error_weights() const { return source_ == Source::kErrorWeights; }
-  bool follows_sizes() const { return source_ == Source::kSizes; }
-
-  // Adapts it to the step from x to y, in two halves. In between, its sums travel with any
-  // agreement. Without error weights, a metric that follows them is the 2-norm.
-  void begin(N_Vector x, const Iterate& y, N_Vector error_weights) {
-    if (follows_error_weights()) return error_weights ? set_weights(error_weights) : flatten();
-    if (!follows_sizes()) return;
-    x_ = x;
+  // The next three adapt it to a state y, around the linearization there.
+  // `approach` and y must live until the last. Without error weights, a metric that follows them is
+  // the 2-norm.
+  void begin(const Approach& approach, const Iterate& y, N_Vector error_weights, const Habit& habit,
+             double squared_size) {
+    squared_size_ = squared_size;
+    habit_ = habit;
+    if (source_ == Source::kErrorWeights)
+      return error_weights ? set_weights(error_weights) : flatten();
+    if (!follows_the_state()) return;
+    approach_ = approach;
     y_ = &y;
-    if (tools_.space.distributed()) survey();
   }
   // Returns whether it has evaluated the sparse linearization at y on the way.
   bool finish() {
-    const Iterate* y = y_;
-    if (y == nullptr) return false;
-    if (sparse_ != nullptr && sparse_->blocks_at(*y).count() > 1) return fit_blocks();
-    if (!tools_.space.distributed()) survey();
-    y_ = nullptr;
-    tools_.consensus.agree();
-    flat_ = size_rule::are_comparable(survey_) && fixed_ == nullptr;
-    if (!flat_) weigh_by_sizes();
+    if (y_ == nullptr) return false;
+    if (!unit_free_ && sparse_ != nullptr && sparse_->blocks_at(*y_).count() > 1)
+      return fit_blocks();
+    if (unit_free_ || approach_.peaks == nullptr) return fit_at_once(), false;
+    survey();
+    take(tools_.space.sums_are_local() ? habit_.form : surveyed_form());
     return false;
   }
+  // After the next agreement, with |y|^2. Returns whether the metric has changed.
+  bool revise(double squared_size) {
+    if (y_ == nullptr) return false;
+    const double large = survey_.total > 0 ? squared_size / survey_.total : 0;
+    const double assumed = std::exchange(habit_.large, large);
+    const bool outdated = large > 2 * assumed || assumed > 2 * large;
+    if (outdated) {
+      survey();
+      tools_.consensus.agree();
+    }
+    habit_.form = surveyed_form();
+    // A survey may use the mobility as work space.
+    const bool changes = habit_.form != form_ || (outdated && form_ != Form::kFlat);
+    if (changes) take(habit_.form);
+    y_ = nullptr;
+    return changes;
+  }
+  const Habit& habit() const { return habit_; }
 
   // Each of the next three holds until the next begin.
   // Makes it the 2-norm, unless it is constant.
   void flatten();
-  // If it follows the sizes: weighs each component by its size, which takes the units out of the
-  // angles between gradients. Returns whether it does.
-  bool make_relative(N_Vector x, N_Vector y);
+  // Weighs each component by its size, which takes the units out of the angles between gradients.
+  void make_relative(N_Vector x, N_Vector y);
   // Likewise by the lesser of its size and its allowance.
   void ration(N_Vector x, N_Vector y, N_Vector allowances);
 
@@ -58,28 +100,47 @@ class Metric {
   bool can_flatten() const;
 
  private:
-  enum class Source { kConstant, kErrorWeights, kSizes };
+  enum class Source { kConstant, kErrorWeights, kState };
 
-  bool constant() const { return source_ == Source::kConstant; }
   void set_weights(N_Vector weights);
   void survey() {
-    survey_ = tools_.space.sizes(x_, y_->state(), size_rule::kReach, mobility_);
-    tools_.consensus.share(survey_.sums.data(), survey_.sums.size());
+    survey_ = tools_.space.survey({approach_.x, y_->state(), approach_.peaks},
+                                  habit_.large / size_rule::kComparable, mobility_);
+    for (double* sum : {&survey_.total, &survey_.small, &survey_.zeros})
+      tools_.consensus.share(sum, 1);
   }
-  void weigh_by_sizes();
+  Form surveyed_form() const {
+    if (survey_.small > 0) return Form::kMotion;
+    return survey_.zeros > 0 || fixed_ != nullptr ? Form::kNonzero : Form::kFlat;
+  }
+  void take(Form form) {
+    form_ = form;
+    scale_ = 1;
+    if (form != Form::kFlat) weigh();
+  }
+  void weigh();
+  void fit_at_once();
   bool fit_blocks();
+  void square_sizes();
+  Motion motion(N_Vector work) const;
   // Finishes a new mobility.
-  void hold_fixed_components();
+  void conclude(Form form, double scale = 1);
 
   Toolkit tools_;
   SparseLinearization* sparse_;
   N_Vector fixed_;
-  Source source_;
+  bool unit_free_;
+  Source source_ = Source::kConstant;
   Vector mobility_;
-  N_Vector x_ = nullptr;
-  const Iterate* y_ = nullptr;  // between begin and finish
-  SizeSurvey survey_;
-  bool flat_ = false;  // all components move alike, whatever mobility_ holds
+  Form form_ = Form::kFlat;
+  double scale_ = 1;
+
+  // Of the call in hand.
+  Habit habit_;
+  double squared_size_ = 0;
+  Approach approach_;
+  const Iterate* y_ = nullptr;  // until the metric is final
+  Survey survey_{};
 };
 
 }  // namespace arkproj

@@ -22,13 +22,25 @@ struct Evidence {
     double allowed_error = std::numeric_limits<double>::infinity();
   };
 
+  // It outlasts a start, because some applications restart at every step.
+  struct Trend {
+    long steps = 0;
+    double recent_error = 0;
+    double squared_speed = 0;  // of the recent steps
+    int calm_steps = 0;        // in a row, whose corrections were small beside them
+    // The first relative correction at about this step size, squared, and the steps in a row whose
+    // correction was far larger.
+    double first_correction = 0;
+    double first_step = 0;
+    int strained_steps = 0;
+  };
+
   explicit Evidence(int count) { suspects.reserve(count); }
 
   Plan plan;
-  // The rest outlasts a start, because some applications restart at every step.
-  double recent_error = 0;
+  Trend trend;
   double surprise = 0;            // the last error over the usual one
-  std::vector<Suspect> suspects;  // in the order of the invariants
+  std::vector<Suspect> suspects;  // in the order of the invariants; they outlast a start too
 };
 
 // A step or a start that is solved and judged, and waits for its commit.
@@ -55,7 +67,7 @@ enum class Change {
 // All that lasts from step to step. Only a commit changes it, so a failure loses nothing.
 class History {
  public:
-  explicit History(Toolkit tools);
+  History(Toolkit tools, const Options& options);
 
   const Iterate& last() const { return last_; }
   double time() const { return last_.time(); }
@@ -66,11 +78,22 @@ class History {
   bool stepped() const { return !memory_.pace.first_step; }
   // Whether t lies within the last step.
   bool covers(double t) const;
+  // To a step of size h from the last state, and to an output at t.
+  Approach approach_of_step(double h, const SlopeFn* slope) const {
+    const double last_step = time() - previous_time_;
+    if (last_step == 0) return {state(), time(), h != 0 ? peaks_ : N_Vector(), nullptr, 0, slope};
+    return {state(), time(), h != 0 ? peaks_ : N_Vector(), previous_, h / last_step};
+  }
+  Approach approach_of_output(double t) const;
   const std::vector<double>& targets() const { return targets_; }
   const std::vector<double>& multipliers() const { return multipliers_; }
   // Of the last state, under these options.
   std::vector<double> tolerances(const Options& options) const;
   bool conservative() const { return conservative_; }
+  // Whether a moving target gave way in the last step.
+  bool yielded() const {
+    return MovingTargets::any(memory_.targets, &MovingTargets::Record::yields);
+  }
   const Memory& memory() const { return memory_; }
   const Evidence& evidence() const { return evidence_; }
 
@@ -83,6 +106,7 @@ class History {
   Toolkit tools_;
   Iterate last_;
   Vector previous_;
+  Vector peaks_;  // null until a metric needs them
   double previous_time_ = 0;
   std::vector<double> targets_, multipliers_;
   bool conservative_ = true;

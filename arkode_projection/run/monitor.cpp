@@ -9,83 +9,119 @@
 namespace arkproj {
 namespace {
 
-// The evidence of consecutive steps adds up. One coarse step can look wrong; four in a row cannot.
-constexpr int kConviction = 48;
-constexpr int kStrong = 12;
-// For steps that can miss their tolerances by far: very long ones, and implicit ones while their
-// Jacobian is stale.
-constexpr int kWeak = 1;
-// A suspicious multiple of what the integrator's tolerances allow.
-constexpr double kSuspiciousError = 15;
 // A defect of this share of its limit may pass the limit in the next steps.
 constexpr double kWorthWatching = 0.25;
 // No defect of fewer tolerances surprises.
 constexpr double kOrdinaryError = 10;
 constexpr double kErrorMemory = 0.99;
-// This bridges the steps at which the curvature term changes sign.
+// This bridges the steps at which the curvature term changes sign, or the state stands still.
 constexpr double kCurvatureMemory = 0.7;
-// Shares of an invariant's scale that its terms move in a step. Loose tolerances allow steps so
-// long that neither the curvature nor the error estimate holds.
-constexpr double kShortStride = 0.1;
-constexpr double kLongStride = 0.5;
-// The share of the curvature term that an implicit step with a stale Jacobian can leave.
-constexpr double kStaleJacobian = 0.3;
+// Shares of a step's length. A step's error is hardly ever above the first, and never above the
+// second.
+constexpr double kCalmCorrection = 0.1;
+constexpr double kFarCorrection = 0.5;
+// So many calm ones show that the states given are steps.
+constexpr int kCalmSteps = 3;
+// A share of the state that no sound run corrects step after step.
+constexpr double kStrain = 0.01;
 
 }  // namespace
 
 Monitor::Monitor(const Options& options, sunindextype length)
     : enabled_(options.conservation_guard),
       trusts_predictor_(!MethodTraits(options).replaces_step),
+      limits_corrections_(enabled_ && trusts_predictor_ && MethodTraits(options).default_direction),
       has_rates_(options.rates),
       length_(static_cast<double>(length)) {}
+
+double Monitor::Case::unexpected_change(int m) const {
+  const double expected = step.rates != nullptr ? step.goal[m] - history.targets()[m] : 0;
+  return step.y.values()[m] - step.x.values()[m] - expected;
+}
+
+Suspicion Monitor::suspicion_of(const Case& found) const {
+  const auto count = static_cast<int>(found.history.targets().size());
+  return {found.step, found.report, count, length_, trusts_predictor_};
+}
 
 std::optional<Error> Monitor::judge(const History& history, const Step& step, const Report& report,
                                     Evidence& evidence) const {
   const Evidence& earlier = history.evidence();
+  const Case found{history, step, report, evidence};
+  Evidence::Trend& trend = evidence.trend = earlier.trend;
   evidence.plan = earlier.plan;
-  evidence.recent_error = earlier.recent_error;
   evidence.surprise = 0;
   evidence.suspects.clear();
-  if (!earlier.suspects.empty() && !report.clean && report.yardsticks == nullptr)
-    evidence.suspects = earlier.suspects;
+  bool looks = false;
   if (report.error) {
-    evidence.surprise = *report.error / std::max(earlier.recent_error, kOrdinaryError);
-    evidence.recent_error = std::max(*report.error, kErrorMemory * earlier.recent_error);
-    if (report.yardsticks != nullptr) {
-      if (std::optional<Error> conviction = look(history, step, report, evidence))
-        return conviction;
-    } else if (evidence.surprise > kSurprise || *report.error > earlier.plan.allowed_error) {
-      evidence.plan.looks.hurry();
-    } else {
-      evidence.plan.looks.skip();
-    }
+    evidence.surprise = *report.error / std::max(trend.recent_error, kOrdinaryError);
+    trend.recent_error = std::max(*report.error, kErrorMemory * trend.recent_error);
+    looks =
+        step.wants_yardsticks ||
+        (enabled_ && step.h != 0 &&
+         ((evidence.surprise > kJump && *report.error > kStepRoundOff) ||
+          *report.error > earlier.plan.allowed_error ||
+          (limits_corrections_ && *report.error > kStepRoundOff && found.exceeds(kFarCorrection))));
+    if (!looks) evidence.plan.looks.skip();
+  }
+  if (looks) {
+    if (std::optional<Error> objection = look(found)) return objection;
+  } else if (!earlier.suspects.empty() && !report.clean) {
+    evidence.suspects = earlier.suspects;
   }
   if (report.failure) return report.failure;
-  if (report.weighted_correction <= kLargestCorrection * report.weighted_defect ||
-      *report.error <= kStepRoundOff) {
-    return std::nullopt;
+  ++trend.steps;
+  if (step.h != 0 &&
+      (step.origin.known ? trend.calm_steps < kCalmSteps && report.outcome.corrected : true))
+    trend.calm_steps =
+        found.exceeds(kCalmCorrection) ? 0 : std::min(trend.calm_steps + 1, kCalmSteps);
+  if (report.weighted_correction > kLargestCorrection) return refuse_beyond_tolerances(found);
+  if (!limits_corrections_ || !is_blowing_up(found)) return std::nullopt;
+  return Error(ARKPROJ_NOT_CONSERVED,
+               join("the corrections of invariant ", report.level->worst(step.y), " have grown to ",
+                    std::sqrt(report.outcome.squared_correction / report.outcome.squared_size),
+                    " of the state, step after step. The steps are too long to be stable, and the "
+                    "last states are wrong already"));
+}
+
+[[gnu::noinline]] std::optional<Error> Monitor::look(const Case& found) const {
+  const auto& [history, step, report, evidence] = found;
+  const int count = static_cast<int>(history.targets().size());
+  const Suspicion suspicion = suspicion_of(found);
+  std::optional<Error> conviction = gather_points(found, suspicion);
+
+  // The user's own steps may be any states at all, until they have proved to be steps.
+  const bool steady = evidence.trend.calm_steps >= kCalmSteps;
+  const bool sudden = evidence.trend.steps > 0 && evidence.surprise > kJump;
+  int worst = -1;
+  double worst_error = 0;
+  for (int m = 0; m < count && (sudden || !evidence.suspects.empty()); ++m) {
+    const double defect = std::abs(found.unexpected_change(m));
+    if (defect * report.level->inverse(m) <= worst_error ||
+        !suspicion.exceeds_round_off(m, defect) || !suspicion.exceeds_tolerances(m, defect))
+      continue;
+    worst = m;
+    worst_error = defect * report.level->inverse(m);
   }
-  return Error(ARKPROJ_CONV_FAIL,
-               join("the correction is ", report.weighted_correction,
-                    " times what the integrator's tolerances allow; set weights that match the "
-                    "components' units, or switch the conservation guard off"));
+  if (worst >= 0 && (step.origin.known || steady)) {
+    if (const std::optional<Jump> jump =
+            report.inquiry->jump(step.x, step.y, worst, found.unexpected_change(worst)))
+      return describe(*jump, worst);
+  }
+  if (conviction || step.h == 0) return conviction;
+
+  double& squared_speed = evidence.trend.squared_speed;
+  const double now = report.inquiry->yardsticks().squared_length / (step.h * step.h);
+  squared_speed = std::max(now, kCurvatureMemory * kCurvatureMemory * squared_speed);
+  const bool judges = steady || (step.origin.known && !evidence.suspects.empty());
+  if (!limits_corrections_ || !judges || report.failure || !found.exceeds(kFarCorrection))
+    return std::nullopt;
+  return refuse_far_correction(found, suspicion);
 }
 
-// Euler's defect equals the curvature term, and higher orders stay well below it. A linear
-// invariant has no curvature, and only some methods keep it exactly.
-Monitor::Limits Monitor::limits_of(const Origin& origin) const {
-  const bool keeps_linear = trusts_predictor_ && origin.keeps_linear_invariants;
-  const double motion = keeps_linear ? 1e-4 : 0.05;
-  if (!trusts_predictor_ || origin.order < 2) return {3, motion};
-  if (!keeps_linear) return {1.5, motion};
-  return {origin.order == 2 ? 1 : 0.5, motion};
-}
-
-[[gnu::noinline]] std::optional<Error> Monitor::look(const History& history, const Step& step,
-                                                     const Report& report,
-                                                     Evidence& evidence) const {
-  const Yardsticks& yardsticks = *report.yardsticks;
-  const Limits limits = limits_of(step.origin);
+std::optional<Error> Monitor::gather_points(const Case& found, const Suspicion& suspicion) const {
+  const auto& [history, step, report, evidence] = found;
+  const Yardsticks& yardsticks = report.inquiry->yardsticks();
   const std::vector<Evidence::Suspect>& suspects = history.evidence().suspects;
   auto next = suspects.begin();
   bool worth_watching = false;
@@ -97,52 +133,87 @@ Monitor::Limits Monitor::limits_of(const Origin& origin) const {
     }
     const bool known = next != suspects.end() && next->invariant == m;
     const Evidence::Suspect earlier = known ? *next++ : Evidence::Suspect{m, 0, 0};
-    const double change = step.y.values()[m] - step.x.values()[m];
-    const double expected = has_rates_ ? step.goal[m] - history.targets()[m] : 0;
-    const Case found{
-        m, std::abs(change - expected),
-        std::max(std::abs(change - yardsticks.slope[m]), kCurvatureMemory * earlier.curvature)};
-    // What passes the stricter limit passes the real one too.
-    if (weigh(step, report, found, {kWorthWatching * limits.curvature, limits.motion}) == 0)
+    const double defect = std::abs(found.unexpected_change(m));
+    if (!suspicion.exceeds_round_off(m, defect) || !suspicion.exceeds_tolerances(m, defect))
       continue;
-    worth_watching = true;
-    const int points = weigh(step, report, found, limits);
+    const double change = step.y.values()[m] - step.x.values()[m];
+    const double curvature =
+        std::max(std::abs(change - yardsticks.slope[m]), kCurvatureMemory * earlier.curvature);
+    int points = suspicion.weigh(m, defect, curvature);
+    if (points < Suspicion::kStrong && change == found.unexpected_change(m))
+      points = std::max(points, suspicion.weigh_drift(m, change, evidence.trend.steps));
+    worth_watching =
+        worth_watching || points > 0 || suspicion.weigh(m, defect, curvature, kWorthWatching) > 0;
     if (points == 0) continue;
-    evidence.suspects.push_back({m, earlier.points + points, found.curvature});
-    if (earlier.points + points < kConviction) continue;
-    return Error(ARKPROJ_NOT_CONSERVED,
-                 join("the ODE does not conserve invariant ", m, ": one step changed it by ",
-                      step.y.values()[m] - step.goal[m],
-                      ", far more than the step's error explains. Check its formula",
-                      has_rates_ ? " and its rate" : "",
-                      " with ARKProjCheck, or switch the conservation guard off"));
+    // A step's error would have shrunk with each retry.
+    points = earlier.points + points * (1 + step.origin.retries);
+    evidence.suspects.push_back({m, points, curvature});
+    if (points >= Suspicion::kConviction)
+      return not_conserved(ARKPROJ_NOT_CONSERVED, m, step.y.values()[m] - step.goal[m]);
   }
-  evidence.plan.looks.note_look();
+  if (step.wants_yardsticks) evidence.plan.looks.note_look();
   if (worth_watching) evidence.plan.looks.hurry();
   return std::nullopt;
 }
 
-int Monitor::weigh(const Step& step, const Report& report, const Case& found,
-                   const Limits& limits) const {
-  const auto [m, defect, curvature] = found;
+std::optional<Error> Monitor::refuse_far_correction(const Case& found,
+                                                    const Suspicion& suspicion) const {
+  const auto& [history, step, report, evidence] = found;
   const LevelSet& level = *report.level;
-  const std::vector<double>& allowance = report.yardsticks->allowance;
-  const double motion = report.yardsticks->motion[m];
-  // At rest, the motion itself is the round-off of the forces.
-  if (defect <= report.yardsticks->round_off[m] * std::sqrt(level.squared_size())) return 0;
-  if (defect <= kStepRoundOff * level.tolerance(m)) return 0;
-  // The step's end time is rounded too, which an invariant that depends on t feels.
-  if (defect * std::abs(step.h) <= 8 * kEpsilon * std::abs(step.end()) * motion) return 0;
-  if (!allowance.empty() && defect <= allowance[m]) return 0;
-  const bool first_order = defect > limits.curvature * curvature && defect > limits.motion * motion;
-  if (allowance.empty() || !step.origin.adaptive) return first_order ? kStrong : 0;
+  const int m = level.worst(step.y);
+  const double defect = std::abs(level.defect(step.y, m));
+  if (defect <= kStartSlack * level.scale(m) || !suspicion.exceeds_round_off(m, defect) ||
+      !(suspicion.exceeds_tolerances(m, defect) || report.weighted_correction > 1))
+    return std::nullopt;
+  return not_conserved(step.origin.can_retry ? ARKPROJ_CONV_FAIL : ARKPROJ_NOT_CONSERVED, m,
+                       level.defect(step.y, m));
+}
 
-  const double stride = motion / level.scale(m);
-  if (first_order && stride < kShortStride) return kStrong;
-  // A root-mean-square norm lets one component exceed its tolerance by this factor.
-  if (defect <= kSuspiciousError * allowance[m] * std::sqrt(length_)) return 0;
-  const bool stale_jacobian = step.origin.implicit && defect < kStaleJacobian * curvature;
-  return stale_jacobian || stride > kLongStride ? kWeak : kStrong;
+// Where no shorter step can tell, a defect that is as large is left to the other rules.
+[[gnu::noinline]] std::optional<Error> Monitor::refuse_beyond_tolerances(const Case& found) const {
+  const auto& [history, step, report, evidence] = found;
+  const LevelSet& level = *report.level;
+  if (level.error(step.y) <= kStepRoundOff) return std::nullopt;
+  const int m = level.worst(step.y);
+  const double change = std::abs(found.unexpected_change(m));
+  const bool retries = limits_corrections_ && step.origin.can_retry &&
+                       2 * change > std::abs(level.defect(step.y, m)) &&
+                       suspicion_of(found).exceeds_round_off(m, change);
+  if (!retries && report.weighted_correction <= kLargestCorrection * report.weighted_defect)
+    return std::nullopt;
+  return Error(
+      ARKPROJ_CONV_FAIL,
+      join("the correction is ", report.weighted_correction,
+           " times what the integrator's tolerances allow, mostly for invariant ", m,
+           "; set weights that match the components' units, or switch the conservation guard off"));
+}
+
+// A fixed step that is unstable keeps small defects beside its own length, because that grows too.
+bool Monitor::is_blowing_up(const Case& found) {
+  const auto& [history, step, report, evidence] = found;
+  Evidence::Trend& trend = evidence.trend;
+  const Outcome& outcome = report.outcome;
+  if (!outcome.corrected || step.origin.adaptive || !(outcome.squared_size > 0) || step.h == 0) {
+    trend.strained_steps = 0;
+    return false;
+  }
+  if (std::abs(step.h) > 2 * trend.first_step) {
+    trend.first_step = std::abs(step.h);
+    trend.first_correction = outcome.squared_correction / outcome.squared_size;
+  }
+  const double limit = std::max(kStrain * kStrain, kSurprise * trend.first_correction);
+  trend.strained_steps =
+      outcome.squared_correction > limit * outcome.squared_size ? trend.strained_steps + 1 : 0;
+  return trend.strained_steps >= Suspicion::kConviction && step.origin.known;
+}
+
+Error Monitor::not_conserved(int flag, int m, double change) const {
+  return {
+      flag,
+      join("the ODE does not conserve invariant ", m, ": one step changed it by ", change,
+           ", far more than the step's error explains. Check its formula",
+           has_rates_ ? " and its rate" : "",
+           " with ARKProjCheck, or switch the conservation guard off. A jump needs ARKProjReset")};
 }
 
 }  // namespace arkproj

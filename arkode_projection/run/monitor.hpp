@@ -3,16 +3,14 @@
 #include <optional>
 
 #include "arkode_projection/run/history.hpp"
+#include "arkode_projection/run/suspicion.hpp"
 
 namespace arkproj {
 
-// Says whether a solved step may be adopted. It has no state, and calls nobody.
+// Says whether a solved step may be adopted (docs/methods.md, "Guards"). It has no state.
 //
-// It notices an invariant whose defect in the integrator's step is more than a step error can
-// explain. It has two yardsticks: the integrator's tolerances, and the curvature term of the
-// invariant along the step, which bounds the defect of any consistent method that the ODE conserves
-// it for. It looks at the first steps, at those after a surprising one, and at a sample of the
-// rest.
+// It judges every step by its defect and its correction, which cost nothing. It takes a closer look
+// at those that stand out, at the first steps, and at a sample of the rest.
 class Monitor {
  public:
   // From one step to the next, a defect rarely grows by this factor, and hardly ever by that.
@@ -31,25 +29,33 @@ class Monitor {
                              Evidence& evidence) const;
 
  private:
-  struct Limits {
-    double curvature;  // the multiple of the curvature term that a step's error may reach
-    double motion;     // the share of the first-order terms that it may always reach
-  };
-  // One invariant in one step.
+  // One step before the monitor.
   struct Case {
-    int m;
-    double defect;
-    double curvature;
+    const History& history;
+    const Step& step;
+    const Report& report;
+    Evidence& evidence;
+
+    // Of the correction, against the recent steps' length.
+    bool exceeds(double share) const {
+      return report.outcome.squared_correction >
+             share * share * evidence.trend.squared_speed * step.h * step.h;
+    }
+    // What the step itself has added to the defect of invariant m.
+    double unexpected_change(int m) const;
   };
 
-  Limits limits_of(const Origin& origin) const;
-  std::optional<Error> look(const History& history, const Step& step, const Report& report,
-                            Evidence& evidence) const;
-  // The points that it counts against the invariant.
-  int weigh(const Step& step, const Report& report, const Case& found, const Limits& limits) const;
+  Suspicion suspicion_of(const Case& found) const;
+  std::optional<Error> look(const Case& found) const;
+  std::optional<Error> gather_points(const Case& found, const Suspicion& suspicion) const;
+  std::optional<Error> refuse_far_correction(const Case& found, const Suspicion& suspicion) const;
+  std::optional<Error> refuse_beyond_tolerances(const Case& found) const;
+  static bool is_blowing_up(const Case& found);
+  Error not_conserved(int flag, int m, double change) const;
 
   bool enabled_;
   bool trusts_predictor_;
+  bool limits_corrections_;  // a method that the user has named does as it is told
   bool has_rates_;
   double length_;
 };

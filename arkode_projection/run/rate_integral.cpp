@@ -11,13 +11,17 @@ RateIntegral::RateIntegral(Workspace& workspace, Toolkit tools, const Options& o
       rhs_(options.rhs),
       nodes_(gauss_legendre(3)),
       mean_(tools.count(), 0.0),
-      work_(mean_) {
+      work_(mean_),
+      ranges_(tools.count()) {
   if (rhs_) tools.space.reserve(2);
 }
 
 void RateIntegral::add(double weight, double t, N_Vector y) {
   workspace_.together([&] { evaluate_rates(tools_, rates_, t, workspace_.own(y), work_.data()); });
-  for (std::size_t m = 0; m < mean_.size(); ++m) mean_[m] += weight * work_[m];
+  for (std::size_t m = 0; m < mean_.size(); ++m) {
+    mean_[m] += weight * work_[m];
+    ranges_[m] = {std::min(ranges_[m].least, work_[m]), std::max(ranges_[m].most, work_[m])};
+  }
 }
 
 // The trapezoidal rule, or Simpson's with the cubic through both ends.

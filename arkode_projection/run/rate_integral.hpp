@@ -6,6 +6,7 @@
 #include "arkode_projection/invariants/toolkit.hpp"
 #include "arkode_projection/options.hpp"
 #include "arkode_projection/parts/quadrature.hpp"
+#include "arkode_projection/parts/step.hpp"
 #include "arkode_projection/vectors/workspace.hpp"
 
 namespace arkproj {
@@ -18,7 +19,12 @@ class RateIntegral {
   // For dense output. Their order matches ARKODE's best interpolant.
   const std::vector<QuadratureNode>& nodes() const { return nodes_; }
 
-  void clear() { std::fill(mean_.begin(), mean_.end(), 0.0); }
+  const RateRange* ranges() const { return ranges_.data(); }
+
+  void clear() {
+    std::fill(mean_.begin(), mean_.end(), 0.0);
+    std::fill(ranges_.begin(), ranges_.end(), RateRange());
+  }
   void add(double weight, double t, N_Vector y);
   // Starts afresh, for a step of which only the ends are known. It refuses an order that it cannot
   // reach.
@@ -35,6 +41,7 @@ class RateIntegral {
   RhsFn rhs_;
   std::vector<QuadratureNode> nodes_;
   std::vector<double> mean_, work_;
+  std::vector<RateRange> ranges_;
 };
 
 }  // namespace arkproj

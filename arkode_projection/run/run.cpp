@@ -7,8 +7,8 @@
 namespace arkproj {
 namespace {
 
-// The three states, the metric, the signs' four, and the pool.
-constexpr int kVectorsBesideGradients = 8 + VectorSpace::kDeepestLoan;
+// The three states, the metric's two, the signs' four, and the pool.
+constexpr int kVectorsBesideGradients = 9 + VectorSpace::kDeepestLoan;
 
 // Hidden round-off in an invariant shows as one of these, or as a laboured solve.
 bool may_be_noise(const Error& error) {
@@ -37,7 +37,7 @@ Run::Run(Owner owner, const Options& options, std::shared_ptr<Workspace> workspa
       enforces_(MethodTraits(options).enforces),
       projection_(tools_, own_options(options)),
       monitor_(options, tools_.space.length()),
-      history_(tools_),
+      history_(tools_, options),
       proposal_(tools_),
       given_(tools_) {
   if (options.rates) rates_.emplace(*workspace_, tools_, options);
@@ -60,6 +60,15 @@ bool Run::solve_own_part(double t, double h, N_Vector y, const Origin& origin) {
   Origin own = origin;
   own.error_weights = views[1];
   own.error_estimate = views[2];
+  // The slope may communicate, so all ranks take it now where one may need it.
+  const Borrowed at_start = workspace_->whole().borrow();
+  const bool known = !history_.stepped() && origin.slope != nullptr &&
+                     (*origin.slope)(history_.time(), history_.state(), at_start);
+  const SlopeFn kept = [&at_start, this](double time, N_Vector /*y*/, N_Vector slope) {
+    if (time == history_.time()) tools_.space.copy(at_start, slope);
+    return time == history_.time();
+  };
+  own.slope = known ? &kept : nullptr;
   return workspace_->on_any([&] { return solve_step(t, h, views[0], own); });
 }
 
@@ -68,20 +77,29 @@ bool Run::solve_step(double t, double h, N_Vector y, const Origin& origin) {
   proposal_.targets.clear();
   if (rates_) goal = rates_->advance(history_.targets(), h, proposal_.targets);
   given_.view(t, y);
-  const Step step{h, history_.last(), given_, goal, origin, monitor_.will_look(history_)};
+  const Approach approach = history_.approach_of_step(h, origin.slope);
+  const Step step{h,
+                  history_.last(),
+                  given_,
+                  goal,
+                  origin,
+                  approach,
+                  monitor_.will_look(history_),
+                  rates_ && monitor_.enabled() ? rates_->ranges() : nullptr};
 
   const Report& report = projection_.step(step, history_.memory(), proposal_.z);
   std::optional<Error> objection = monitor_.judge(history_, step, report, proposal_.evidence);
-  if ((objection ? may_be_noise(*objection) : report.laboured) &&
-      projection_.reconsider(step, proposal_.z))
+  if ((!objection || may_be_noise(*objection)) &&
+      projection_.reconsider(step, objection.has_value(), proposal_.z))
     objection = monitor_.judge(history_, step, report, proposal_.evidence);
   if (objection) throw Error(*objection);
 
   proposal_.outcome = report.outcome;
-  // The operator method has changed the invariant on purpose.
-  if (enforces_ && !report.outcome.conservative) proposal_.targets.assign(1, *report.level->goal());
+  // The operator method has changed its invariant on purpose.
+  if (report.outcome.yielded || (enforces_ && !report.outcome.conservative))
+    proposal_.targets.assign(report.level->goal(), report.level->goal() + tools_.count());
   if (keeps_last_values_) measure_defect();
-  return report.outcome.corrected;
+  return report.outcome.corrected || report.outcome.yielded;
 }
 
 void Run::measure_defect() {
@@ -133,20 +151,21 @@ bool Run::follow(double t, N_Vector y, bool new_targets, N_Vector sizes) {
   return !changed;
 }
 
-void Run::output(double t, N_Vector y, const double* goal, N_Vector error_weights) {
+const double* Run::output(double t, N_Vector y, const double* goal, N_Vector error_weights,
+                          bool interpolated) {
   require(projects_outputs(),
           "this method keeps no invariant constant, so there is nothing to project onto");
   if (goal == nullptr)
     goal = (keeps_last_values_ ? history_.last().values() : history_.targets()).data();
-  const bool late = std::abs(t - history_.previous_time()) > std::abs(t - history_.time());
-  N_Vector farther_end = late ? history_.previous_state() : history_.state();
   workspace_->together([&] {
     const Workspace::View own = workspace_->own(y);
     view_finite(t, own);
-    projection_.nearest(given_, goal, farther_end, workspace_->own(error_weights),
-                        history_.memory(), proposal_.z);
+    goal = projection_.nearest(given_, goal, history_.approach_of_output(t),
+                               interpolated ? &history_.last() : nullptr,
+                               workspace_->own(error_weights), history_.memory(), proposal_.z);
   });
   tools_.space.copy(proposal_.z.state(), y);
+  return goal;
 }
 
 }  // namespace arkproj

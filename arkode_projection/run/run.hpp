@@ -42,7 +42,7 @@ class Run {
   bool wants_details(bool adaptive) const {
     return (adaptive && monitor_.enabled()) || monitor_.will_look(history_);
   }
-  // These two return whether the proposed state differs from y. The first throws the Monitor's
+  // These two return whether the proposed state may differ from y. The first throws the Monitor's
   // objection. In the second, null targets are taken from y.
   bool propose_step(double t, double h, N_Vector y, const Origin& origin) {
     return workspace_->confined() ? solve_own_part(t, h, y, origin) : solve_step(t, h, y, origin);
@@ -57,7 +57,9 @@ class Run {
   bool follow(double t, N_Vector y, bool new_targets, N_Vector sizes = nullptr);
   bool projects_outputs() const { return enforces_ && history_.conservative(); }
   // Projects y in place, or leaves it if it throws. A null goal is that of the last step's end.
-  void output(double t, N_Vector y, const double* goal, N_Vector error_weights);
+  // Returns the goal that y has met, in which an interpolated y lets the targets give way.
+  const double* output(double t, N_Vector y, const double* goal, N_Vector error_weights,
+                       bool interpolated);
 
   // Takes over the history of a run with other options.
   void inherit(const Run& other) { history_.assign(other.history_); }

@@ -25,7 +25,7 @@ Descent::Descent(Geometry& geometry, SignConstraints& signs, int most_passes)
       most_passes_(most_passes),
       unpinned_(signs.given() ? tools_.space.make() : Vector()),
       saved_origin_(tools_) {
-  defects_.reserve(tools_.count());
+  for (auto* array : {&defects_, &sensitivities_}) array->reserve(tools_.count());
 }
 
 // A nearly dependent invariant waits for the others: until they are met, its own defect is mostly
@@ -73,14 +73,28 @@ Move Descent::take_pass(Iterate& z, bool stalled) {
   return step(z, unpinned_);
 }
 
+// z carries the round-off of where it came from. If an invariant's terms have all but vanished in
+// one short move, its old tolerance therefore stands. The new one would recede with every pass.
+double Descent::linearize(const Iterate& z, bool came_far) {
+  geometry_.linearize(z, geometry_.metric.mobility());
+  sensitivities_.resize(tools_.count());
+  const double* found = linearization_.sensitivities();
+  for (double& kept : sensitivities_) {
+    if (came_far || *found >= kFarDefect * kept) kept = *found;
+    ++found;
+  }
+  return geometry_.level.fit(sensitivities_.data(), level_.squared_size(), &z);
+}
+
 bool Descent::run(Iterate& z, double leash) {
   if (!signs_.admit(z.state())) signs_.clamp(z.move(z.time()));
   z.values();
   trust_region_.reset();
+  bool came_far = true;
   double last_error = std::numeric_limits<double>::infinity();
   for (int pass = 0, slow_passes = 0; pass < most_passes_ && slow_passes < kMostSlowPasses;
        ++pass) {
-    const double error = geometry_.linearize(z, geometry_.metric.mobility());
+    const double error = linearize(z, came_far);
     if (judge(error) == Grade::kGood) break;
     const bool stalled = error > 0.5 * std::exchange(last_error, error);
     const Move move = take_pass(z, stalled);
@@ -88,8 +102,7 @@ bool Descent::run(Iterate& z, double leash) {
     slow_passes += move.slow ? 1 : 0;
     leash -= move.length;
     if (leash < 0) return false;
-    // z carries the round-off of where it came from, so those tolerances serve unless it came far.
-    const bool came_far = 4 * move.length * move.length > level_.squared_size();
+    came_far = 4 * move.length * move.length > level_.squared_size();
     if (!came_far && judge(level_.error(z)) == Grade::kGood) break;
   }
   return judge(level_.error(z), z, signs_) != Grade::kRejected;
@@ -108,7 +121,12 @@ void Descent::settle(const Iterate& origin, N_Vector neighbour, Iterate& z) {
   };
   Metric& metric = geometry_.metric;
   if (arrives()) return;
-  if (!is_far(z) && metric.make_relative(neighbour, origin.state()) && arrives()) return;
+  const bool relative = !is_far(z) && metric.follows_the_state();
+  tools_.summary.metric_fallbacks += relative || metric.can_flatten() ? 1 : 0;
+  if (relative) {
+    metric.make_relative(neighbour, origin.state());
+    if (arrives()) return;
+  }
   if (metric.can_flatten()) {
     metric.flatten();
     if (arrives()) return;

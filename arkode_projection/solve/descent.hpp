@@ -26,6 +26,7 @@ class Descent {
   Error rejection(const Iterate& z) const;
 
  private:
+  double linearize(const Iterate& z, bool came_far);
   bool is_far(const Iterate& z) const;
   Move step(Iterate& z, N_Vector mobility);
   // Returns false if nothing is left to correct.
@@ -42,7 +43,7 @@ class Descent {
   int most_passes_;
   Vector unpinned_;  // the mobility, less that of the components that stand on a bound
   Iterate saved_origin_;
-  std::vector<double> defects_;
+  std::vector<double> defects_, sensitivities_;
 };
 
 }  // namespace arkproj

@@ -12,6 +12,7 @@ namespace arkproj {
 namespace {
 
 constexpr int kManyIterations = 4;
+constexpr int kSmoothSteps = 3;
 // A correction above this share of the way from the last state is not a step's error.
 constexpr double kLargestShareOfStep = 0.25;
 // Below this share of the state, the direction of a correction does not matter.
@@ -29,12 +30,14 @@ Projection::Projection(Toolkit tools, const Options& options)
     : tools_(tools),
       traits_(options),
       limits_corrections_(options.conservation_guard),
+      unit_free_(options.unit_free),
       geometry_(tools, options),
       signs_(tools.space, options),
       corrector_(geometry_, options),
       descent_(geometry_, signs_, options.max_iterations),
       probe_(tools),
-      yardsticks_(tools.count()),
+      inquiry_(geometry_),
+      targets_(geometry_, options),
       start_as_guess_(tools) {
   for (auto* array : {&work_, &multipliers_}) array->reserve(tools.count());
 }
@@ -55,43 +58,77 @@ void Projection::reserve() {
   if (std::exchange(pace_.first_step, false) && traits_.enforces) {
     level_.aim(step.goal);
     level_.fit(memory.sensitivities.data(), memory.squared_size);
-    if (probe_.advisable(step.y.state(), level_)) probe_.run(step.end(), step.y.state(), level_);
+    if (probe_.advisable(level_)) probe_.run(step.y, NoiseProbe::Reach::kOwnSize, level_);
   }
   attempt(step, z);
+  if (targets_move_ && report_.failure && report_.failure->flag() == ARKPROJ_CONV_FAIL &&
+      targets_.holds_any())
+    attempt(step, z, true);
   return report_;
 }
 
-bool Projection::reconsider(const Step& step, Iterate& z) {
-  if (!linearized_ || !probe_.run(step.start(), step.x.state(), level_)) return false;
-  attempt(step, z);
+// An invariant that does not feel one of its components changes by as much as its other terms do.
+bool Projection::seems_blind(const Step& step) {
+  if (!report_.error || !probe_.advisable(level_)) return false;
+  const Yardsticks& yardsticks = inquiry_.yardsticks();
+  for (int m = 0; m < tools_.count(); ++m) {
+    const double defect = std::abs(step.y.values()[m] - step.goal[m]);
+    if (4 * defect > yardsticks.motion[m] && defect > kLoosestDefect * level_.tolerance(m))
+      return true;
+  }
+  return false;
+}
+
+bool Projection::measure_noise(const Step& step, bool objected, Iterate& z) {
+  const bool blind = seems_blind(step);
+  if (!objected && !((report_.laboured || blind) && pace_.noise_probes.admits())) return false;
+  // Otherwise y may be wild.
+  if (!probe_.run(blind ? step.y : step.x, NoiseProbe::Reach::kFurtherOut, level_)) return false;
+  attempt(step, z, all_yield_);
   return true;
 }
 
-void Projection::attempt(const Step& step, Iterate& z) {
-  report_ = {&level_};
-  Outcome& outcome = report_.outcome;
+void Projection::attempt(const Step& step, Iterate& z, bool yields) {
+  report_ = {&level_, &inquiry_};
+  inquiry_.open(step, z);
+  all_yield_ = yields;
+  targets_move_ = targets_.begin(step, memory_->targets);
   try {
-    if (traits_.fixed_direction) {
-      climb(step, {step.y}, true, z);
-    } else {
-      climb_from_either_end(step, z);
-    }
-    if (outcome.corrected && step.origin.adaptive) measure_in_error_norm(step, z);
-    if (outcome.corrected && !step.origin.known) prefer_nearest(step, z);
-    if (step.origin.error_estimate != nullptr && traits_.enforces) project_error_estimate(step);
-    outcome.defect = level_.gap(z).defect;
-    // The flow keeps the rank, whereas the default metric hides the gradients of resting
-    // components.
-    const int least = geometry_.metric.follows_sizes() ? pace_.rank_at_start : 0;
-    if (factored_)
-      outcome.rank = least == tools_.count() ? least : std::max(least, linearization_.rank());
+    solve(step, z);
   } catch (const Error& error) {
+    targets_.tighten(nullptr);
     // A callback that failed may have left anything in them.
     step.x.forget_gradients();
     step.y.forget_gradients();
     if (!error.recoverable()) throw;
     report_.failure = error;
   }
+}
+
+void Projection::solve(const Step& step, Iterate& z) {
+  Outcome& outcome = report_.outcome;
+  if (traits_.fixed_direction) {
+    climb(step, {step.y}, true, z);
+  } else {
+    climb_from_either_end(step, z);
+  }
+  if (outcome.corrected) {
+    if (geometry_.metric.follows_motion() && !traits_.own_increment &&
+        spare_the_motion(step.y, outcome.squared_correction))
+      settle(step, step.y, z);
+    if (step.origin.adaptive) measure_in_error_norm(step, z);
+    if (!step.origin.known) prefer_nearest(step, z);
+    if (const double scale = geometry_.metric.scale(); scale != 1)
+      for (double& multiplier : z.multipliers()) multiplier = multiplier * scale * scale;
+  }
+  pace_.corrected = outcome.corrected;
+  if (outcome.yielded) targets_.tighten(&z);
+  if (step.origin.error_estimate != nullptr && traits_.enforces) project_error_estimate(step);
+  outcome.defect = level_.gap(z).defect;
+  // The flow keeps the rank, whereas the default metric hides the gradients of resting components.
+  const int least = geometry_.metric.follows_the_state() ? pace_.rank_at_start : 0;
+  if (factored_)
+    outcome.rank = least == tools_.count() ? least : std::max(least, linearization_.rank());
 }
 
 // For an equation in which z itself is unknown.
@@ -140,19 +177,21 @@ void Projection::climb(const Step& step, const Guess& guess, bool watched, Itera
   level_.aim(step.goal);
   geometry_.avf_rule = pace_.avf_rule;
   begin_metric(step, guess.state);
-  report_.clean = traits_.fixed_direction && meets_last_tolerances(step);
+  report_.clean = traits_.fixed_direction && !targets_move_ && meets_last_tolerances(step);
   if (report_.clean) return z.assign(step.y);
 
   if (traits_.enforces) {
-    const bool measures = watched && step.wants_yardsticks;
-    const double error = geometry_.linearize(equation.anchor(step, guess.state), guess.state, [&] {
-      if (measures) yardsticks_.measure(geometry_, step, z.move(step.end()));
+    double error = geometry_.linearize(equation.anchor(step, guess.state), guess.state, [&] {
+      if (watched && step.wants_yardsticks) inquiry_.measure(z.move(step.end()));
+      if (targets_move_) targets_.measure(step, z.move(step.end()));
       equation.begin(step, guess.state, z);
     });
     linearized_ = true;
+    pace_.metric = geometry_.metric.habit();
+    report_.outcome.squared_size = level_.squared_size();
     pace_.steps_left_on_old_tolerances = Pace::kMostStepsOnOldTolerances;
     if (watched) report_.error = error;
-    if (measures) report_.yardsticks = &yardsticks_;
+    if (targets_move_) error = let_targets_yield(step);
     const bool corrects_y = traits_.method == Method::kProjection && !traits_.own_increment;
     if (corrects_y && judge(error, step.y, signs_) == Grade::kGood) return z.assign(step.y);
     factored_ = true;
@@ -170,7 +209,7 @@ void Projection::climb(const Step& step, const Guess& guess, bool watched, Itera
   const bool labours = traits_.fixed_direction
                            ? attempt.iterations > kManyIterations && *report_.error < kSmallDefect
                            : judge(attempt.error) == Grade::kRejected;
-  report_.laboured = labours && pace_.noise_probes.admits();
+  report_.laboured = labours;
 
   if (!attempt.converged ||
       (traits_.enforces && judge(level_.error(z), z, signs_, kSolvedDefect) != Grade::kGood))
@@ -178,11 +217,35 @@ void Projection::climb(const Step& step, const Guess& guess, bool watched, Itera
   report_.outcome.corrected = z.stamp() != step.y.stamp();
 }
 
+// Returns the error that is left.
+[[gnu::noinline]] double Projection::let_targets_yield(const Step& step) {
+  targets_.decide(step, all_yield_);
+  report_.outcome.yielded = targets_.any_yields();
+  if (report_.outcome.yielded) targets_.loosen(step.y);
+  return level_.error(step.y);
+}
+
+// The user's own states have a motion to measure once they bend by far less than they move.
+[[gnu::noinline]] bool Projection::is_on_a_path(const Step& step) {
+  const Approach& approach = step.approach;
+  const int earlier = memory_->pace.smooth_steps;
+  if (earlier >= kSmoothSteps) return true;
+  if (approach.peaks == nullptr || approach.before == nullptr) return false;
+  const Borrowed straight = tools_.space.borrow();
+  tools_.space.add(1 + approach.ratio, approach.x, -approach.ratio, approach.before, straight);
+  const double bend = tools_.consensus.squared_distance(step.y.state(), straight);
+  const bool smooth = 4 * bend < tools_.consensus.squared_distance(step.y.state(), approach.x);
+  pace_.smooth_steps = smooth ? earlier + 1 : 0;
+  return smooth;
+}
+
 // An error estimate is projected in the step's metric, and is then least in the integrator's norm.
 void Projection::begin_metric(const Step& step, const Iterate& guess) {
   Metric& metric = geometry_.metric;
-  if (!step.origin.tests_projected_error || !metric.follows_sizes())
-    return metric.begin(step.x.state(), guess, step.origin.error_weights);
+  const bool on_a_path = step.origin.known || unit_free_ || is_on_a_path(step);
+  metric.begin(on_a_path ? step.approach : Approach{step.x.state()}, guess,
+               step.origin.error_weights, pace_.metric, memory_->squared_size);
+  if (!step.origin.tests_projected_error || !metric.follows_the_state()) return;
   const Borrowed allowances = tools_.space.borrow();
   N_VInv(step.origin.error_weights, allowances);
   metric.ration(step.x.state(), guess.state(), allowances);
@@ -193,9 +256,11 @@ bool Projection::meets_last_tolerances(const Step& step) {
   VectorSpace& space = tools_.space;
   N_Vector y = step.y.state();
   double square = 0;
+  // A state's size depends on its units.
+  if (unit_free_) return false;
   if (space.distributed()) {
-    // The other directions need a reduction for their Jacobian, so they forgo this one.
-    if (!corrector_.equation().follows_predictor_gradients()) return false;
+    // This takes a reduction. The other directions need theirs for their Jacobian.
+    if (pace_.corrected || !corrector_.equation().follows_predictor_gradients()) return false;
     // This sum can share a reduction with the invariants. Elsewhere it can wait.
     if (space.sums_are_local()) square = space.dot(y, y);
     tools_.consensus.share(&square, 1);
@@ -249,6 +314,42 @@ void Projection::repair_noise(Guess guess, const Attempt& attempt, Iterate& z) {
                                               : "");
 }
 
+// In a tiny swing, the round-off of the forces lands on components that hardly move. The unit-free
+// metric would pass it on to those that do. Such a state has an invariant that stands still, and
+// the other defects are the round-off of that one's components. Returns whether it has therefore
+// changed to the 2-norm, which leaves them where they arose.
+[[gnu::noinline]] bool Projection::spare_the_motion(const Iterate& y, double squared_correction) {
+  const auto stands_still = [&](int m) {
+    return geometry_.metric.stands_still(linearization_.length(m),
+                                         linearization_.sensitivities()[m]);
+  };
+  int still = 0;
+  for (int m = 0; m < tools_.count(); ++m) still += stands_still(m) ? 1 : 0;
+  if (still == 0 || still == tools_.count()) return false;
+  const Borrowed ones = tools_.space.borrow();
+  N_VConst(1, ones);
+  work_.resize(tools_.count());
+  linearization_.gradients().evaluate(y.time(), y).sensitivities(ones, work_.data());
+  tools_.consensus.share(work_.data(), work_.size());
+  tools_.consensus.agree();
+  double size = 0;
+  double distance = 0;
+  for (int m = 0; m < tools_.count(); ++m) {
+    if (!(work_[m] > 0)) continue;
+    if (stands_still(m)) {
+      size = std::max(size, linearization_.sensitivities()[m] / work_[m]);
+    } else {
+      distance = std::max(distance, std::abs(level_.defect(y, m)) / work_[m]);
+    }
+  }
+  if (distance > kLoosestDefect * kEpsilon * size ||
+      std::sqrt(squared_correction) <= kLoosestDefect * distance)
+    return false;
+  ++tools_.summary.metric_fallbacks;
+  geometry_.metric.flatten();
+  return true;
+}
+
 // A correction can be small in the metric and still ruin a component that the user cares about.
 // Where the metric is the library's own, z then moves to a point that the tolerances prefer.
 [[gnu::noinline]] void Projection::measure_in_error_norm(const Step& step, Iterate& z) {
@@ -259,7 +360,7 @@ void Projection::repair_noise(Guess guess, const Attempt& attempt, Iterate& z) {
       std::pow(max_norm(step.origin.error_weights), 2) / static_cast<double>(tools_.space.length());
   ErrorNorm norm(geometry_, step);
   report_.weighted_correction = norm.of_correction(z);
-  if (report_.weighted_correction > 1 && geometry_.metric.follows_sizes()) {
+  if (report_.weighted_correction > 1 && geometry_.metric.follows_the_state()) {
     geometry_.metric.ration(step.x.state(), step.y.state(), norm.allowances());
     settle(step, step.y, z);
     report_.weighted_correction = norm.of_correction(z);
@@ -277,7 +378,7 @@ void Projection::repair_noise(Guess guess, const Attempt& attempt, Iterate& z) {
        correction <= std::pow(kLargestShareOfStep, 2) *
                          tools_.consensus.squared_distance(step.y.state(), step.x.state())))
     return;
-  begin_metric(step, step.y);
+  geometry_.metric.begin({step.x.state()}, step.y, nullptr, {}, memory_->squared_size);
   geometry_.metric.finish();
   settle(step, step.y, z);
 }
@@ -304,7 +405,9 @@ const Outcome& Projection::start(const Iterate& y, const double* goal, OffTarget
   try {
     admit(y, goal, rule, z);
   } catch (const Error& error) {
-    if (error.flag() != ARKPROJ_OFF_TARGET || !probe_.run(y.time(), y.state(), level_)) throw;
+    if (error.flag() != ARKPROJ_OFF_TARGET ||
+        !probe_.run(y, NoiseProbe::Reach::kFurtherOut, level_))
+      throw;
     admit(y, goal, rule, z);
   }
   return report_.outcome;
@@ -313,6 +416,7 @@ const Outcome& Projection::start(const Iterate& y, const double* goal, OffTarget
 void Projection::admit(const Iterate& y, const double* goal, OffTarget rule, Iterate& z) {
   pace_ = {};
   report_ = {&level_};
+  targets_.follow({});
   linearized_ = factored_ = true;
   level_.aim(goal);
   geometry_.metric.flatten();
@@ -323,7 +427,7 @@ void Projection::admit(const Iterate& y, const double* goal, OffTarget rule, Ite
   if (rule == OffTarget::kIgnore || !traits_.enforces || judge(error, y, signs_) == Grade::kGood)
     return;
   if (rule == OffTarget::kRefuse) return require_near_goal(y);
-  geometry_.metric.begin(y.state(), y, nullptr);
+  geometry_.metric.begin({y.state()}, y, nullptr, {}, level_.squared_size());
   geometry_.metric.finish();
   try {
     descent_.settle(y, y.state(), z);
@@ -352,6 +456,7 @@ void Projection::require_near_goal(const Iterate& y) {
 
 void Projection::remember(Memory& memory) const {
   memory.pace = pace_;
+  if (!memory.targets.empty() || !targets_.records().empty()) memory.targets = targets_.records();
   if (&level_.noise() != &memory.noise) memory.noise = level_.noise();
   if (!linearized_) return;
   const double* sensitivity = linearization_.sensitivities();
@@ -363,13 +468,42 @@ void Projection::remember(Memory& memory) const {
   if (pace_.first_step) memory.matrix.entries.clear();
 }
 
-void Projection::nearest(const Iterate& y, const double* goal, N_Vector neighbour,
-                         N_Vector error_weights, const Memory& memory, Iterate& z) {
+const double* Projection::nearest(const Iterate& y, const double* goal, const Approach& approach,
+                                  const Iterate* step_end, N_Vector error_weights,
+                                  const Memory& memory, Iterate& z) {
   level_.aim(goal);
   level_.set_noise(memory.noise);
-  geometry_.metric.begin(neighbour, y, error_weights);
-  geometry_.metric.finish();
-  descent_.settle(y, neighbour, z);
+  if (step_end != nullptr) {
+    level_.fit(memory.sensitivities.data(), memory.squared_size);
+    if (limits_corrections_) refuse_jump(*step_end, y);
+    targets_.follow(memory.targets);
+    if (targets_.any_yields()) targets_.loosen(y);
+  }
+  try {
+    geometry_.metric.begin(approach, y, error_weights, memory.pace.metric, memory.squared_size);
+    if (approach.peaks != nullptr) {
+      geometry_.linearize(y, y, [] {});
+    } else {
+      geometry_.metric.finish();
+    }
+    descent_.settle(y, approach.x, z);
+    if (geometry_.metric.follows_motion() && z.stamp() != y.stamp() &&
+        spare_the_motion(y, tools_.consensus.squared_distance(z.state(), y.state())))
+      descent_.settle(y, approach.x, z);
+  } catch (const Error&) {
+    targets_.tighten(nullptr);
+    throw;
+  }
+  targets_.tighten(&z);
+  return level_.goal();
+}
+
+void Projection::refuse_jump(const Iterate& step_end, const Iterate& y) {
+  const int m = level_.worst(y);
+  const double defect = level_.defect(y, m);
+  if (std::abs(defect) <= kFarDefect * level_.scale(m)) return;
+  if (const std::optional<Jump> jump = inquiry_.jump(step_end, y, m, defect))
+    throw describe(*jump, m);
 }
 
 bool Projection::has_values(const Iterate& y, const double* values, const Memory& memory,

@@ -27,17 +27,23 @@ class Projection {
 
   // Moves z to the step's result.
   const Report& step(const Step& step, const Memory& memory, Iterate& z);
-  // Measures the invariants' round-off. If that is more than was known, it takes the same step
-  // again, and returns true.
-  bool reconsider(const Step& step, Iterate& z);
+  // If the step has met an objection, or shows other signs of hidden round-off, this measures that.
+  // If it is more than was known, it takes the same step again, and returns true.
+  bool reconsider(const Step& step, bool objected, Iterate& z) {
+    const bool doubtful =
+        objected || report_.laboured || inquiry_.measured() || memory_->pace.first_step;
+    return doubtful && linearized_ && measure_noise(step, objected, z);
+  }
   // Moves z to the start y, or onto the goal from there; the outcome then says `corrected`.
   const Outcome& start(const Iterate& y, const double* goal, OffTarget rule, Iterate& z);
   // After any of those three: writes what it leaves to the next step.
   void remember(Memory& memory) const;
 
-  // Moves z from y to a near point of the goal. `neighbour` is a state of the same step.
-  void nearest(const Iterate& y, const double* goal, N_Vector neighbour, N_Vector error_weights,
-               const Memory& memory, Iterate& z);
+  // Moves z from y to a near point of the goal, and returns that goal. If y is interpolated,
+  // `step_end` is given. The targets then give way as in that step, and a jump is refused.
+  const double* nearest(const Iterate& y, const double* goal, const Approach& approach,
+                        const Iterate* step_end, N_Vector error_weights, const Memory& memory,
+                        Iterate& z);
   // After start: whether y has these values, within its own round-off and the remembered step's.
   // `sizes`, unless null, are those of the numbers that y was computed from.
   bool has_values(const Iterate& y, const double* values, const Memory& memory, N_Vector sizes);
@@ -46,23 +52,31 @@ class Projection {
   void reserve();
 
  private:
-  void attempt(const Step& step, Iterate& z);
+  bool measure_noise(const Step& step, bool objected, Iterate& z);
+  bool seems_blind(const Step& step);
+  void attempt(const Step& step, Iterate& z, bool yields = false);
+  void solve(const Step& step, Iterate& z);
   void climb_from_either_end(const Step& step, Iterate& z);
   void climb(const Step& step, const Guess& guess, bool watched, Iterate& z);
+  double let_targets_yield(const Step& step);
+  bool is_on_a_path(const Step& step);
   void begin_metric(const Step& step, const Iterate& guess);
   bool meets_last_tolerances(const Step& step);
   void descend(const Step& step, const Guess& guess, const Attempt& attempt, Iterate& z);
   void repair_noise(Guess guess, const Attempt& attempt, Iterate& z);
   void settle(const Step& step, const Iterate& origin, Iterate& z);
+  bool spare_the_motion(const Iterate& y, double squared_correction);
   void measure_in_error_norm(const Step& step, Iterate& z);
   void prefer_nearest(const Step& step, Iterate& z);
   void project_error_estimate(const Step& step);
+  void refuse_jump(const Iterate& step_end, const Iterate& y);
   void admit(const Iterate& y, const double* goal, OffTarget rule, Iterate& z);
   void require_near_goal(const Iterate& y);
 
   Toolkit tools_;
   MethodTraits traits_;
   bool limits_corrections_;
+  bool unit_free_;
   Geometry geometry_;
   LevelSet& level_ = geometry_.level;
   Linearization& linearization_ = geometry_.linearization;
@@ -70,7 +84,8 @@ class Projection {
   Corrector corrector_;
   Descent descent_;
   NoiseProbe probe_;
-  Yardsticks yardsticks_;
+  Inquiry inquiry_;
+  MovingTargets targets_;
   Iterate start_as_guess_;
   std::vector<double> work_, multipliers_;
 
@@ -78,6 +93,8 @@ class Projection {
   const Memory* memory_ = nullptr;
   Pace pace_;
   Report report_;
+  bool targets_move_ = false;
+  bool all_yield_ = false;
   bool linearized_ = false;
   bool factored_ = false;
 };

@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "arkode_projection/solve/corrector.hpp"
-#include "arkode_projection/solve/yardsticks.hpp"
+#include "arkode_projection/solve/inquiry.hpp"
+#include "arkode_projection/solve/moving_targets.hpp"
 
 namespace arkproj {
 
@@ -20,6 +21,9 @@ struct Pace {
   Schedule factor_reuse = Corrector::kReuse;
   Schedule error_norms{1, 32, 32};  // among the adaptive steps that are corrected
   double squared_weight = 0;        // the largest error weight then, over the length
+  Metric::Habit metric;
+  bool corrected = false;
+  int smooth_steps = 0;  // in a row, among states of unknown origin
   int rank_at_start = 0;
   int avf_rule = 0;
 };
@@ -35,32 +39,34 @@ struct Memory {
   std::vector<double> noise;
   double squared_size = 0;
   KeptMatrix matrix;
+  MovingTargets::Records targets;
 };
 
 // What the counters and the outputs need to know of a solved step.
 struct Outcome {
   bool corrected = false;
   bool degenerate = false;
+  bool yielded = false;  // a moving target has given way
   // Whether the invariants hold all along the step, so that outputs can be projected.
   bool conservative = true;
   int rank = -1;  // negative if it was not measured
   double squared_correction = 0;
+  double squared_size = 0;  // of y
   double defect = 0;
 };
 
 // What a Projection found in a step. It lasts until the next call.
 struct Report {
   const LevelSet* level = nullptr;
+  Inquiry* inquiry = nullptr;
   std::optional<Error> failure{};  // one that another step may not have
   Outcome outcome{};
-  // The solve behaved as if the invariants were noisier than their tolerance.
-  bool laboured = false;
+  bool laboured = false;  // as if the invariants were noisier than their tolerance
 
   // Of the integrator's result. It met the last step's tolerances, or has this error in new ones.
   // Neither is known if that result was only a wild guess.
   bool clean = false;
   std::optional<double> error{};
-  const Yardsticks* yardsticks = nullptr;
 
   // In the integrator's norm, if they were measured.
   double weighted_correction = 0;

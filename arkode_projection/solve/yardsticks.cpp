@@ -26,6 +26,8 @@ void Yardsticks::measure(Geometry& geometry, const Step& step, N_Vector work) {
   geometry.linearization.gradients().transpose_times(work, slope.data());
   geometry.tools.consensus.share(slope.data(), slope.size());
   share_sensitivities(geometry, work, motion);
+  squared_length = geometry.tools.space.dot(work, work);
+  geometry.tools.consensus.share(&squared_length, 1);
   N_VConst(kLoosestDefect * kEpsilon, work);
   share_sensitivities(geometry, work, round_off);
   allowance.clear();

@@ -18,6 +18,7 @@ struct Yardsticks {
   std::vector<double> motion;     // |G|.|y - x|
   std::vector<double> round_off;  // what the round-off of a state of size 1 does to it
   std::vector<double> allowance;  // |G|.(1 / error weights); empty if there are none
+  double squared_length = 0;      // |y - x|^2
 };
 
 // The integrator's norm for one adaptive step, in which that step's own error is about 1.

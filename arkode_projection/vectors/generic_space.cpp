@@ -1,3 +1,6 @@
+#include <cmath>
+#include <limits>
+
 #include "arkode_projection/vectors/vector_space.hpp"
 
 namespace arkproj {
@@ -66,7 +69,59 @@ class GenericSpace final : public VectorSpace {
     return dot(x, work);
   }
 
-  SizeSurvey sizes(N_Vector x, N_Vector y, double reach, N_Vector sizes) override {
+  void raise_peaks(N_Vector y, N_Vector peaks) override {
+    const Borrowed magnitude = borrow();
+    N_VAbs(y, magnitude);
+    take_extreme(1, magnitude, peaks);
+  }
+
+  Survey survey(const Motion& motion, double threshold, N_Vector work) override {
+    const Borrowed factor = borrow();
+    N_VAbs(motion.y, work);
+    N_VConst(1, factor);
+    const double total = dot(work, factor);
+    if (!std::isnormal(threshold)) return {total, 0, 1};
+    add_distance(size_rule::kReach, motion.x, motion.y, work);
+    N_VScale(size_rule::kReach, work, factor);
+    take_extreme(-1, motion.peaks, factor);
+    take_extreme(1, work, factor);
+    {
+      const Borrowed ones = borrow();
+      N_VConst(1, ones);
+      N_VLinearSum(1, ones, -1 / threshold, factor, factor);
+    }
+    double_positive_part(factor);
+    return {total, dot(work, factor), 1};
+  }
+
+  void mark_nonzero(N_Vector x, N_Vector y, N_Vector mobility) override {
+    const Borrowed padded = borrow();
+    add_magnitudes(x, y, mobility);
+    N_VConst(std::numeric_limits<double>::min(), padded);
+    N_VLinearSum(1, padded, 1, mobility, padded);
+    N_VDiv(mobility, padded, mobility);
+  }
+
+  void weigh_by_motion(const Motion& motion, double scale, N_Vector mobility) override {
+    const Borrowed size = borrow();
+    N_Vector bend = mobility;
+    N_VLinearSum(1, motion.x, -1, motion.before, bend);
+    N_VLinearSum(1, motion.y, -1, motion.x, size);
+    N_VLinearSum(-motion.ratio, bend, 1, size, bend);
+    N_VAbs(bend, bend);
+    add_magnitudes(motion.x, motion.y, size);
+    take_extreme(-1, size, bend);
+    add_distance(size_rule::kLeastBend, motion.x, motion.y, bend);
+    N_VScale(scale, bend, bend);
+    N_VScale(scale, size, size);
+    const Borrowed work = borrow();
+    multiply(bend, motion.measured ? bend : size, mobility);
+    N_VLinearSum(1, size, scale, motion.peaks, work);
+    multiply(work, size, work);
+    N_VLinearSum(1, mobility, size_rule::kAtRest, work, mobility);
+  }
+
+  std::array<double, 2> sizes(N_Vector x, N_Vector y, double reach, N_Vector sizes) override {
     const Borrowed move = borrow();
     const Borrowed ones = borrow();
     N_VLinearSum(1, y, -1, x, move);
@@ -76,26 +131,52 @@ class GenericSpace final : public VectorSpace {
     N_VConst(1, ones);
     const std::array totals{dot(sizes, ones), dot(sizes, sizes)};
     N_VLinearSum(1, sizes, reach - 1, move, sizes);
-    return {totals};
+    return totals;
   }
 
   // min(1, v) = v - (e + |e|) / 2 with e = v - 1, which has no round-off on either side of 1.
   void clip_and_square(double factor, double tail, N_Vector v) override {
     const Borrowed excess = borrow();
-    const Borrowed magnitude = borrow();
     N_VScale(factor, v, v);
     N_VConst(-1, excess);
     N_VLinearSum(1, excess, 1, v, excess);
-    N_VAbs(excess, magnitude);
-    N_VLinearSum(1, excess, 1, magnitude, excess);
+    double_positive_part(excess);
     N_VLinearSum(1, v, -0.5, excess, v);
-    N_Vector square = magnitude;
+    N_Vector square = excess;
     multiply(v, v, square);
     N_VLinearSum(1, v, -1, square, v);
     N_VLinearSum(tail, v, 1, square, v);
   }
 
  private:
+  // For a sign of 1, v = max(v, other), and for -1 the minimum. Neither may be negative.
+  void take_extreme(double sign, N_Vector other, N_Vector v) {
+    const Borrowed distance = borrow();
+    N_VLinearSum(1, v, -1, other, distance);
+    N_VAbs(distance, distance);
+    N_VLinearSum(1, v, 1, other, v);
+    N_VLinearSum(0.5, v, sign / 2, distance, v);
+  }
+  void add_magnitudes(N_Vector x, N_Vector y, N_Vector sum) {
+    const Borrowed magnitude = borrow();
+    N_VAbs(x, sum);
+    N_VAbs(y, magnitude);
+    N_VLinearSum(1, sum, 1, magnitude, sum);
+  }
+  // v += |v|.
+  void double_positive_part(N_Vector v) {
+    const Borrowed magnitude = borrow();
+    N_VAbs(v, magnitude);
+    N_VLinearSum(1, v, 1, magnitude, v);
+  }
+  // sum += factor |y - x|.
+  void add_distance(double factor, N_Vector x, N_Vector y, N_Vector sum) {
+    const Borrowed distance = borrow();
+    N_VLinearSum(1, y, -1, x, distance);
+    N_VAbs(distance, distance);
+    N_VLinearSum(1, sum, factor, distance, sum);
+  }
+
   bool has_l1_norm_;
   Vector ones_;
 };

@@ -33,12 +33,14 @@ struct TwoLanes {
     return value;
   }
   void store(const Pair& value, double* z) const { std::memcpy(z + i, &value, sizeof value); }
+  static Pair ones() { return Pair{1, 1}; }
 };
 
 struct OneLane {
   Index i;
   Pair load(const double* x) const { return Pair{x[i], 0.0}; }
   void store(const Pair& value, double* z) const { z[i] = value[0]; }
+  static Pair ones() { return Pair{1, 0}; }
 };
 
 // The mobility of the 2-norm, which costs nothing to apply.
@@ -102,23 +104,6 @@ void dots(Index begin, Index end, const double* x, Columns<Count> columns, Mobil
 #pragma GCC unroll 8
     for (std::size_t k = 0; k < Count; ++k) sums[k] += weighted * at.load(columns[k]);
   });
-}
-
-// Returns the least of them.
-inline double sizes(Index begin, Index end, const double* x, const double* y, double reach,
-                    double* result, double* out) {
-  Pair least{HUGE_VAL, HUGE_VAL};
-  sweep<2>(begin, end, out, [=, &least](auto at, auto& sums) {
-    const Pair move = abs(at.load(y) - at.load(x));
-    const Pair size = abs(at.load(y)) + move;
-    Pair reached = size + (reach - 1) * move;
-    at.store(reached, result);
-    if constexpr (std::is_same_v<decltype(at), OneLane>) reached[1] = reached[0];
-    least = least < reached ? least : reached;
-    sums[0] += size;
-    sums[1] += size * size;
-  });
-  return std::min(least[0], least[1]);
 }
 
 // The sums of VectorSpace::measure, in one pass.

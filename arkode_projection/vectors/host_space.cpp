@@ -95,7 +95,7 @@ class HostSpace final : public VectorSpace {
 
   double dot(N_Vector x, N_Vector y) override {
     return apply<1>(
-        [p = data(x), q = data(y)](auto at, auto& sums) { sums[0] += at.load(p) * at.load(q); });
+        [p = data(x), q = data(y)](auto at, auto& sums) { sums[0] += at.load(p) * at.load(q); })[0];
   }
 
   [[gnu::flatten]] void dots(N_Vector x, int count, const N_Vector* columns, N_Vector mobility,
@@ -113,7 +113,7 @@ class HostSpace final : public VectorSpace {
   double abs_dot(N_Vector x, N_Vector y) override {
     return apply<1>([p = data(x), q = data(y)](auto at, auto& sums) {
       sums[0] += host::abs(at.load(p) * at.load(q));
-    });
+    })[0];
   }
 
   double measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
@@ -123,13 +123,46 @@ class HostSpace final : public VectorSpace {
         count, [&](auto few) { return measure_few(few, columns, mobility, y, out); });
   }
 
-  SizeSurvey sizes(N_Vector x, N_Vector y, double reach, N_Vector sizes) override {
-    SizeSurvey survey;
-    layout_.run(2, survey.sums.data(), [&](Index begin, Index end, double* out) {
-      const double least = host::sizes(begin, end, data(x), data(y), reach, data(sizes), out);
-      if constexpr (!std::is_same_v<Layout, ThreadedLayout>) survey.least = least;
+  void raise_peaks(N_Vector y, N_Vector peaks) override {
+    apply<0>([from = data(y), to = data(peaks)](auto at, auto&) {
+      at.store(size_rule::greater(host::abs(at.load(from)), at.load(to)), to);
     });
-    return survey;
+  }
+
+  Survey survey(const Motion& motion, double threshold, N_Vector /*work*/) override {
+    const auto [total, small, zeros] = apply<3>([threshold, x = data(motion.x), y = data(motion.y),
+                                                 peaks = data(motion.peaks)](auto at, auto& sums) {
+      const host::Pair magnitude = host::abs(at.load(y));
+      const host::Pair size = magnitude + size_rule::kReach * host::abs(at.load(y) - at.load(x));
+      sums[0] += magnitude;
+      sums[1] += size_rule::standing(size, at.load(peaks)) < threshold ? size : 0;
+      sums[2] += size > 0 ? 0 : at.ones();
+    });
+    return {total, small, zeros};
+  }
+
+  void mark_nonzero(N_Vector x, N_Vector y, N_Vector mobility) override {
+    apply<0>([p = data(x), q = data(y), to = data(mobility)](auto at, auto&) {
+      at.store(host::abs(at.load(p)) + host::abs(at.load(q)) > 0 ? at.ones() : 0, to);
+    });
+  }
+
+  void weigh_by_motion(const Motion& motion, double scale, N_Vector mobility) override {
+    apply<0>([motion, scale, before = data(motion.before), x = data(motion.x), y = data(motion.y),
+              peaks = data(motion.peaks), to = data(mobility)](auto at, auto&) {
+      const std::array values{at.load(before), at.load(x), at.load(y), at.load(peaks)};
+      at.store(size_rule::by_motion(motion, scale, values, host::abs), to);
+    });
+  }
+
+  std::array<double, 2> sizes(N_Vector x, N_Vector y, double reach, N_Vector sizes) override {
+    return apply<2>([reach, p = data(x), q = data(y), to = data(sizes)](auto at, auto& sums) {
+      const host::Pair move = host::abs(at.load(q) - at.load(p));
+      const host::Pair size = host::abs(at.load(q)) + move;
+      at.store(size + (reach - 1) * move, to);
+      sums[0] += size;
+      sums[1] += size * size;
+    });
   }
 
   void clip_and_square(double factor, double tail, N_Vector v) override {
@@ -160,12 +193,12 @@ class HostSpace final : public VectorSpace {
   }
 
   template <std::size_t Sums, class Body>
-  double apply(Body body) {
-    double sum = 0;
-    layout_.run(Sums, &sum, [&](Index begin, Index end, double* sums) {
+  std::array<double, Sums> apply(Body body) {
+    std::array<double, Sums> totals{};
+    layout_.run(Sums, totals.data(), [&](Index begin, Index end, double* sums) {
       host::sweep<Sums>(begin, end, sums, body);
     });
-    return sum;
+    return totals;
   }
 
   // Each count has functions of its own, so that a small one does not pay for a large one's frame.

@@ -106,8 +106,16 @@ class VectorSpace {
   virtual double measure(int count, const N_Vector* columns, N_Vector mobility, N_Vector y,
                          double* out);
 
-  // sizes = |y| + reach |y - x|.
-  virtual SizeSurvey sizes(N_Vector x, N_Vector y, double reach, N_Vector sizes) = 0;
+  // peaks = max(peaks, |y|).
+  virtual void raise_peaks(N_Vector y, N_Vector peaks) = 0;
+  // A component is small if its size_rule::standing is below `threshold`.
+  virtual Survey survey(const Motion& motion, double threshold, N_Vector work) = 0;
+  // mobility = 0 where x and y are zero, and 1 elsewhere.
+  virtual void mark_nonzero(N_Vector x, N_Vector y, N_Vector mobility) = 0;
+  // mobility = size_rule::by_motion. It may be motion.before.
+  virtual void weigh_by_motion(const Motion& motion, double scale, N_Vector mobility) = 0;
+  // sizes = |y| + reach |y - x|. Returns the sums of them and of their squares, for a reach of 1.
+  virtual std::array<double, 2> sizes(N_Vector x, N_Vector y, double reach, N_Vector sizes) = 0;
   // v = r^2 + tail (r - r^2), where r = min(1, factor v).
   virtual void clip_and_square(double factor, double tail, N_Vector v) = 0;
 

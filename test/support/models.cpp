@@ -51,6 +51,28 @@ Model pendulum(const State& start, double offset) {
           start};
 }
 
+Model damped_pendulum(double friction) {
+  Model model = pendulum({1, 0});
+  model.rhs = [=, plain = model.rhs](double t, N_Vector y, N_Vector f) {
+    plain(t, y, f);
+    data(f)[1] -= friction * data(y)[1];
+  };
+  return model;
+}
+
+Model stiffening_spring(double time, double stiffness) {
+  const auto k = [=](double t) { return t < time ? 1 : stiffness; };
+  return {[=](double t, N_Vector y, N_Vector f) {
+            data(f)[0] = data(y)[1];
+            data(f)[1] = -k(t) * data(y)[0];
+          },
+          {1,
+           [=](double t, N_Vector y, double* values) {
+             values[0] = (std::pow(data(y)[1], 2) + k(t) * std::pow(data(y)[0], 2)) / 2;
+           }},
+          {1, 0}};
+}
+
 Model lotka_volterra() {
   return {[](double, N_Vector y, N_Vector f) {
             data(f)[0] = data(y)[0] * (1 - data(y)[1]);

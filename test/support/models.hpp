@@ -1,6 +1,7 @@
 // Small problems with known solutions, and a list of the methods.
 #pragma once
 
+#include <random>
 #include <string>
 
 #include "test/support/simulation.hpp"
@@ -8,6 +9,11 @@
 namespace support {
 
 inline double* data(N_Vector v) { return N_VGetArrayPointer(v); }
+
+// Uniform, and the same with every standard library.
+inline double draw(std::mt19937& random, double from, double to) {
+  return from + (to - from) * std::ldexp(static_cast<double>(random()), -32);
+}
 
 // x' = -y, y' = x, I = x^2 + y^2.
 Model circle(double radius = 1);
@@ -17,6 +23,10 @@ Model kepler(const std::vector<int>& integrals, double eccentricity = 0.6);
 State kepler_solution(double t, double eccentricity);
 // I = p^2 / 2 + offset - cos(q).
 Model pendulum(const State& start, double offset = 0);
+// From (1, 0), with a friction that its invariant does not know of.
+Model damped_pendulum(double friction);
+// q'' = -k q from (1, 0), with its energy. At this time, k jumps from 1 to `stiffness`.
+Model stiffening_spring(double time, double stiffness);
 // x' = x (1 - y), y' = y (x - 1). The invariant is NaN outside the first quadrant.
 Model lotka_volterra();
 Model solar_system();

@@ -1,6 +1,6 @@
 #include "test/sweep/comparison.hpp"
 
-#include "test/support/ark_step.hpp"
+#include "test/support/steppers.hpp"
 
 namespace sweep {
 namespace {
@@ -12,12 +12,13 @@ using support::Context;
 using support::Vector;
 
 template <class Evolve>
-Trajectory follow(const Problem& problem, N_Vector y, Evolve evolve) {
+Trajectory follow(const Problem& problem, const State& units, N_Vector y, Evolve evolve) {
   Trajectory run{{problem.model.start}, "", {}};
   try {
     for (int k = 1; k <= kOutputs; ++k) {
       examples::require_success(evolve(problem.end * k / kOutputs), "Evolve");
-      run.states.push_back(support::elements(y));
+      State& state = run.states.emplace_back(support::elements(y));
+      for (std::size_t i = 0; i < units.size(); ++i) state[i] /= units[i];
     }
   } catch (const std::runtime_error& error) {
     run.failure = error.what();
@@ -25,15 +26,30 @@ Trajectory follow(const Problem& problem, N_Vector y, Evolve evolve) {
   return run;
 }
 
-Trajectory follow_projected(const Problem& problem, const Setting& setting,
-                            const arkproj::Options& options, arkproj::Stepper stepper, void* memory,
+// One step at a time, each after a reset.
+int evolve_with_resets(arkproj::Projector& projector, double tout, N_Vector y) {
+  double t = projector.last_good_state(y);
+  while (t < tout) {
+    projector.reset(t, y, arkproj::Targets::kKeep);
+    projector.evolve(2 * tout, y, t, ARK_ONE_STEP);
+  }
+  projector.dense_output(tout, y);
+  return 0;
+}
+
+Trajectory follow_projected(const Problem& problem, const Model& model, const Setting& setting,
+                            arkproj::Options options, arkproj::Stepper stepper, void* memory,
                             N_Vector y) {
-  const Model model =
-      setting.differences ? support::without_gradients(problem.model) : problem.model;
-  arkproj::Projector projector(model.invariants, y->sunctx, options);
+  // Before 7.2, the integrator cannot give the slope that a first step's metric takes.
+  if (!SUNDIALS_AT_LEAST(7, 2)) options.rhs = model.rhs;
+  arkproj::Projector projector(
+      (setting.differences ? support::without_gradients(model) : model).invariants, y->sunctx,
+      options);
   projector.attach(stepper, memory, 0, y);
   double t = 0;
-  Trajectory run = follow(problem, y, [&](double tout) { return projector.evolve(tout, y, t); });
+  Trajectory run = follow(problem, setting.units, y, [&](double tout) {
+    return setting.resets ? evolve_with_resets(projector, tout, y) : projector.evolve(tout, y, t);
+  });
   run.summary = projector.summary();
   return run;
 }
@@ -55,36 +71,82 @@ Problem problem_named(const std::string& name) {
   throw std::invalid_argument("no problem " + name);
 }
 
+State draw_units(const Problem& problem, std::mt19937& random) {
+  State units = problem.model.start;
+  for (double& unit : units) unit = std::pow(10, support::draw(random, -6, 6));
+  return units;
+}
+
+Model in_units(const Model& model, const State& units) {
+  if (units.empty()) return model;
+  struct Space {
+    explicit Space(const State& values)
+        : units(examples::serial_vector(values, context)), natural(N_VClone(units)) {}
+    Context context;
+    Vector units, natural;
+  };
+  const auto space = std::make_shared<Space>(units);
+  const auto natural = [=](N_Vector y) -> N_Vector {
+    N_VDiv(y, space->units, space->natural);
+    return space->natural;
+  };
+  Model scaled = model;
+  scaled.rhs = [=](double t, N_Vector y, N_Vector f) {
+    const int status = model.rhs(t, natural(y), f);
+    N_VProd(f, space->units, f);
+    return status;
+  };
+  scaled.invariants.values = [=](double t, N_Vector y, double* values) {
+    return model.invariants.values(t, natural(y), values);
+  };
+  if (model.invariants.gradients) {
+    scaled.invariants.gradients = [=](double t, N_Vector y, N_Vector* gradients) {
+      const int status = model.invariants.gradients(t, natural(y), gradients);
+      for (int m = 0; m < model.invariants.count; ++m)
+        N_VDiv(gradients[m], space->units, gradients[m]);
+      return status;
+    };
+  }
+  for (std::size_t i = 0; i < units.size(); ++i) scaled.start[i] *= units[i];
+  return scaled;
+}
+
 Trajectory integrate(const Problem& problem, const Setting& setting,
                      const std::optional<arkproj::Options>& options) {
   const Context context;
-  const Vector y = examples::serial_vector(problem.model.start, context);
+  const Model model = in_units(problem.model, setting.units);
+  const Vector y = examples::serial_vector(model.start, context);
+  const Vector absolute = examples::serial_vector(
+      setting.units.empty() ? State(model.start.size(), 1.0) : setting.units, context);
+  N_VScale(setting.absolute, absolute, absolute);
   double t = 0;
-  if (problem.fixed_steps == kStiff) {
-    const support::ArkStep ark(nullptr, problem.model.rhs, y, context);
-    ARK(SStolerances)(ark, setting.relative, setting.absolute);
+  if (problem.fixed_steps == kStiff || setting.implicit) {
+    const support::ArkStep ark(nullptr, model.rhs, y, context);
+    ARK(SVtolerances)(ark, setting.relative, absolute);
     ARK(SetMaxNumSteps)(ark, kMostSteps);
     ARK(SetMaxErrTestFails)(ark, 30);
     if (setting.order > 0) ARK(SetOrder)(ark, setting.order);
     if (options)
-      return follow_projected(problem, setting, *options, arkproj::Stepper::kArkStep, ark, y);
-    return follow(problem, y,
+      return follow_projected(problem, model, setting, *options, arkproj::Stepper::kArkStep, ark,
+                              y);
+    return follow(problem, setting.units, y,
                   [&](double tout) { return ARK(Evolve)(ark, tout, y, &t, ARK_NORMAL); });
   }
-  const examples::ErkStep erk(problem.model.rhs, y, context);
+  const examples::ErkStep erk(model.rhs, y, context);
   ERK(SetMaxNumSteps)(erk, kMostSteps);
   if (setting.order > 0) ERK(SetOrder)(erk, setting.order);
   if (setting.fixed_steps > 0) {
     ERK(SetFixedStep)(erk, problem.end / setting.fixed_steps);
   } else {
-    ERK(SStolerances)(erk, setting.relative, setting.absolute);
+    ERK(SVtolerances)(erk, setting.relative, absolute);
   }
   if (options)
-    return follow_projected(problem, setting, *options, arkproj::Stepper::kErkStep, erk, y);
+    return follow_projected(problem, model, setting, *options, arkproj::Stepper::kErkStep, erk, y);
   // Without a hook, 6.4.1 reuses a last stage that is not the step's result.
   if (SUNDIALS_VERSION_MAJOR < 7)
     ERK(SetPostprocessStepFn)(erk, [](double, N_Vector, void*) { return 0; });
-  return follow(problem, y, [&](double tout) { return ERK(Evolve)(erk, tout, y, &t, ARK_NORMAL); });
+  return follow(problem, setting.units, y,
+                [&](double tout) { return ERK(Evolve)(erk, tout, y, &t, ARK_NORMAL); });
 }
 
 Trajectory reference_for(const Problem& problem) {

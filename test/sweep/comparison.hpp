@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <random>
 
 #include "test/sweep/problem.hpp"
 
@@ -13,9 +14,18 @@ struct Setting {
   int fixed_steps = 0;
   bool differences = false;
   int order = 0;  // 0 for ARKODE's default
+  // What each component is multiplied by, with its absolute tolerance. Empty for ones.
+  State units{};
+  bool resets = false;    // before every step
+  bool implicit = false;  // also if the problem is not stiff
 };
 
-// The start, and the states at equally spaced outputs.
+// From 1e-6 to 1e6, for each component.
+State draw_units(const Problem& problem, std::mt19937& random);
+// The same physics, with each component multiplied by its unit.
+Model in_units(const Model& model, const State& units);
+
+// The start, and the states at equally spaced outputs, in the problem's own units.
 struct Trajectory {
   std::vector<State> states;
   std::string failure;

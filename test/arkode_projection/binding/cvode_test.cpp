@@ -84,6 +84,24 @@ TEST(Cvode, KeplerEndsTwentyTimesNearerThanPlain) {
   }
 }
 
+TEST(Cvode, AJumpStopsTheRun) {
+  Cvode run(stiffening_spring(10, 1.5), 1e-7);
+  const arkproj::Projector projector = run.attach();
+  EXPECT_LT(run.evolve(30), 0);
+  EXPECT_THAT(projector.last_message(), HasSubstr("invariant 0 jumps"));
+  EXPECT_THAT(projector.last_message(), HasSubstr("at t = 10. A jump needs ARKProjReset"));
+}
+
+TEST(Cvode, AnyAmplitudeIsHeld) {
+  for (const double radius : {1e-100, 1e100}) {
+    Cvode run(circle(radius), 1e-6);
+    CVodeSStolerances(run, 1e-6, 1e-6 * radius);
+    const arkproj::Projector projector = run.attach();
+    while (run.t < 10) ASSERT_EQ(run.evolve(10, CV_ONE_STEP), 0) << projector.last_message();
+    EXPECT_NEAR(run.squared_radius() / (radius * radius), 1, 1e-14);
+  }
+}
+
 TEST(Cvode, EveryStepThatItReturnsIsOnTheManifold) {
   const Model model = kepler({1, 2});
   for (const std::string name : {"", "a", "b", "c", "d", "doy1"}) {

@@ -89,7 +89,7 @@ TEST(Scale, TheMoonKeepsItsOrbitInSiUnits) {
 }
 
 TEST(Scale, DependentInvariantsInMixedUnitsHold) {
-  for (const sweep::Setting setting :
+  for (const sweep::Setting& setting :
        {sweep::Setting{1e-4, 1e-4}, {0, 0, 100}, {0, 0, 100, true}}) {
     EXPECT_LT(loss_of_accuracy(problem_named("circular orbit in SI units"), setting), 1);
   }

@@ -60,7 +60,9 @@ TEST(Rate, ATargetMovesLikeAnUnknownOfTheOde) {
   };
   extended.invariants = {1, [](double, N_Vector, double* values) { values[0] = 1; }};
   Simulation reference(extended, Fixed{0.5}, unprojected());
-  Simulation run(spiral(), Fixed{0.5}, with_rate());
+  Options held = with_rate();
+  held.conservation_guard = false;
+  Simulation run(spiral(), Fixed{0.5}, held);
   reference.step();
   run.step();
   EXPECT_NEAR(run.projector.targets()[0], reference.state()[2], 1e-15);

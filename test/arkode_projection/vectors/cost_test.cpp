@@ -50,7 +50,7 @@ long state_vectors(const Model& model, Options options, bool with_metric = false
 
 TEST(Cost, AFixedDirectionKeepsAtMostSevenVectorsBesideTheGradients) {
   for (const Model& model : {kepler({1}), solar_system()}) {
-    EXPECT_EQ(state_vectors(model, {}), model.invariants.count + 6);
+    EXPECT_EQ(state_vectors(model, {}), model.invariants.count + 7);
     for (const char* name : {"b", "c", "own_fixed"}) {
       for (const arkproj::Solver solver : kSolvers) {
         Options options = options_for(name, opaque(model));

@@ -1,0 +1,93 @@
+#include "arkode_projection/run/suspicion.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace arkproj {
+namespace {
+
+// A suspicious multiple of what the integrator's tolerances allow.
+constexpr double kSuspiciousError = 15;
+// Shares of its terms' motion by which a step may miss an invariant that has no curvature. Only
+// some methods keep a linear one exactly.
+constexpr double kExactShare = 1e-4;
+constexpr double kInexactShare = 0.05;
+// Shares of an invariant's scale that its terms move in a step. Loose tolerances allow steps so
+// long that neither the curvature nor the error estimate holds.
+constexpr double kShortStride = 0.1;
+constexpr double kLongStride = 0.5;
+// The share of the curvature term that an implicit step with a stale Jacobian can leave.
+constexpr double kStaleJacobian = 0.3;
+
+}  // namespace
+
+// Euler's defect equals the curvature term, and higher orders stay well below it.
+Suspicion::Suspicion(const Step& step, const Report& report, int count, double length,
+                     bool trusts_predictor)
+    : step_(step),
+      report_(report),
+      level_(*report.level),
+      yardsticks_(report.inquiry->yardsticks()),
+      length_(length),
+      trusts_predictor_(trusts_predictor) {
+  const int order = trusts_predictor ? step.origin.order : 1;
+  const bool keeps_linear = trusts_predictor && step.origin.keeps_linear_invariants;
+  motion_limit_ = keeps_linear ? kExactShare : kInexactShare;
+  curvature_limit_ = order < 2 ? 3 : (!keeps_linear ? 1.5 : (order == 2 ? 1 : 0.5));
+  for (int m = 0; m < count; ++m) {
+    if (level_.scale(m) > 0)
+      least_resolved_ =
+          std::min(least_resolved_, yardsticks_.motion[m] / (kRoundOff * level_.scale(m)));
+  }
+}
+
+bool Suspicion::exceeds_round_off(int m, double defect) const {
+  const double motion = yardsticks_.motion[m];
+  if (defect <= kStepRoundOff * level_.tolerance(m)) return false;
+  // The step's end time is rounded too, which an invariant that depends on t feels.
+  if (defect * std::abs(step_.h) <= 8 * kEpsilon * std::abs(step_.end()) * motion) return false;
+  // Near rest, the motion itself is the round-off of the forces. Either the state as a whole shows
+  // that, or, in any units, an invariant that hardly feels the motion does. This then excuses
+  // constraints, which have no size of their own.
+  const double size = std::sqrt(level_.squared_size());
+  if (yardsticks_.squared_length <= kEpsilon * size * size &&
+      defect <= yardsticks_.round_off[m] * size)
+    return false;
+  return std::abs(step_.goal[m]) > kLoosestDefect * level_.tolerance(m) ||
+         defect * least_resolved_ > kStepRoundOff * motion;
+}
+
+bool Suspicion::exceeds_tolerances(int m, double defect) const {
+  if (!yardsticks_.allowance.empty() && defect <= yardsticks_.allowance[m]) return false;
+  // The integral of a rate has an error of its own, of second order at least in how that varies.
+  const RateRange* rate = step_.rates != nullptr ? &step_.rates[m] : nullptr;
+  return rate == nullptr || !(rate->largest() > 0) ||
+         defect > std::abs(step_.h) * rate->spread() * (rate->spread() / rate->largest());
+}
+
+int Suspicion::weigh(int m, double defect, double curvature, double strictness) const {
+  const std::vector<double>& allowance = yardsticks_.allowance;
+  const double motion = yardsticks_.motion[m];
+  const bool first_order =
+      defect > strictness * curvature_limit_ * curvature && defect > motion_limit_ * motion;
+  if (allowance.empty() || !step_.origin.adaptive) return first_order ? kStrong : 0;
+
+  const double stride = motion / level_.scale(m);
+  if (first_order && stride < kShortStride) return kStrong;
+  // A root-mean-square norm lets one component exceed its tolerance by this factor.
+  if (defect <= kSuspiciousError * allowance[m] * std::sqrt(length_)) return 0;
+  const bool stale_jacobian = step_.origin.implicit && defect < kStaleJacobian * curvature;
+  return stale_jacobian || stride > kLongStride ? kWeak : kStrong;
+}
+
+// A constraint whose derivative is not listed drifts by the errors of all earlier steps, so the
+// share that is let pass grows with their number.
+int Suspicion::weigh_drift(int m, double change, long steps) const {
+  const double share = std::min(kExactShare * static_cast<double>(steps + 1), kInexactShare);
+  if (!trusts_predictor_ || report_.failure || std::abs(change) <= share * yardsticks_.motion[m])
+    return 0;
+  const double* drift = report_.inquiry->drift();
+  return drift != nullptr && std::abs(change - drift[m]) < std::abs(drift[m]) / 2 ? 2 * kStrong : 0;
+}
+
+}  // namespace arkproj

@@ -1,0 +1,176 @@
+// The same physics gives the same accuracy in any units.
+#include "test/support/opaque_vector.hpp"
+#include "test/support/steppers.hpp"
+#include "test/sweep/comparison.hpp"
+
+namespace support {
+namespace {
+
+using arkproj::Options;
+using sweep::problem_named;
+
+Options unit_free() {
+  Options options;
+  options.unit_free = true;
+  return options;
+}
+
+// v' = v x B in a torus of radius 100, with the energy and the toroidal momentum.
+Model ion(const State& start) {
+  const auto rhs = [](const double* y, double* f) {
+    const double r = std::hypot(y[0], y[1]);
+    const double radial = -y[2] / (2 * r);
+    const std::array field{(radial * y[0] - 100 / r * y[1]) / r,
+                           (radial * y[1] + 100 / r * y[0]) / r, (r - 100) / (2 * r)};
+    for (int k = 0; k < 3; ++k) {
+      f[k] = y[3 + k];
+      f[3 + k] =
+          y[3 + (k + 1) % 3] * field.at((k + 2) % 3) - y[3 + (k + 2) % 3] * field.at((k + 1) % 3);
+    }
+  };
+  return sweep::model_of(start, rhs, 2, [](const auto* y, auto* values) {
+    const auto off_axis = std::sqrt(y[0] * y[0] + y[1] * y[1]) - 100.0;
+    values[0] = 0.5 * (y[3] * y[3] + y[4] * y[4] + y[5] * y[5]);
+    values[1] = y[0] * y[4] - y[1] * y[3] + 0.25 * (off_axis * off_axis + y[2] * y[2]);
+  });
+}
+
+TEST(Units, IonsGainInSiUnitsToo) {
+  std::mt19937 random(1);
+  for (const State& units : {State(6, 1.0), {0.01, 0.01, 0.01, 1e6, 1e6, 1e6}}) {
+    std::array<State, 2> errors;
+    for (int k = 0; k < 41; ++k) {
+      const double radius = 25 * std::sqrt(draw(random, 0, 1));
+      const double angle = draw(random, 0, 2 * M_PI);
+      State start{100 + radius * std::cos(angle), 0, radius * std::sin(angle)};
+      for (int i = 0; i < 3; ++i) start.push_back(draw(random, -1.04, 1.04));
+      const auto position = [&](double h, const Options& options) {
+        Simulation run(sweep::in_units(ion(start), units), Fixed{h}, options);
+        ERKStepSetTableNum(run.erk, ARKODE_CASH_KARP_6_4_5);
+        run.projector.set_stop_time(100);
+        run.evolve(100);
+        State found = run.state();
+        return State{found[0] / units[0], found[1] / units[1], found[2] / units[2]};
+      };
+      const State reference = position(0.1, unprojected());
+      errors[0].push_back(distance(position(0.4, unprojected()), reference));
+      errors[1].push_back(distance(position(0.4, {}), reference));
+    }
+    for (State& each : errors) std::sort(each.begin(), each.end());
+    EXPECT_LT(errors[1][20], 0.6 * errors[0][20]) << units[0];
+  }
+}
+
+TEST(Units, PowersOfTwoChangeNoBitOfAUnitFreeRun) {
+  std::mt19937 random(2);
+  int compared = 0;
+  for (const sweep::Problem& problem : sweep::all_problems()) {
+    if (problem.fixed_steps <= 0 || problem.fixed_steps > 500) continue;
+    sweep::Setting setting{0, 0, problem.fixed_steps};
+    const sweep::Trajectory natural = sweep::integrate(problem, setting, unit_free());
+    setting.units = sweep::draw_units(problem, random);
+    for (double& unit : setting.units) unit = std::ldexp(1, std::ilogb(unit));
+    const sweep::Trajectory rescaled = sweep::integrate(problem, setting, unit_free());
+    EXPECT_EQ(natural.failure + rescaled.failure, "") << problem.name;
+    if (natural.summary.metric_fallbacks + rescaled.summary.metric_fallbacks > 0) continue;
+    EXPECT_EQ(natural.states, rescaled.states) << problem.name;
+    ++compared;
+  }
+  EXPECT_GE(compared, 15);
+}
+
+TEST(Units, MethodsOfOrdersTwoToFiveKeepTheirOrder) {
+  std::mt19937 random(3);
+  for (const char* name : {"pendulum", "double pendulum", "Kepler", "Kovalevskaya top"}) {
+    sweep::Problem problem = problem_named(name);
+    problem.end = 1;
+    const sweep::Trajectory reference = sweep::reference_for(problem);
+    for (int order = 2; order <= 5; ++order) {
+      sweep::Setting setting{0,     0,     order < 4 ? 140 : 35,
+                             false, order, sweep::draw_units(problem, random)};
+      const auto error = [&](const std::optional<Options>& options) {
+        return sweep::error_of(problem, sweep::integrate(problem, setting, options), reference);
+      };
+      // A lost order would double this with each halving of the step.
+      for (int k = 0; k < 4; ++k, setting.fixed_steps *= 2)
+        EXPECT_LT(error(Options()), 4 * error({}) + 1e-12) << name << " " << order << " " << k;
+    }
+  }
+}
+
+TEST(Units, RoundOffIsNotCorrectedIntoATinySwing) {
+  std::mt19937 random(4);
+  for (int k = 0; k < 24; ++k) {
+    const double angle = k < 8 ? (k % 2 == 0 ? 1e-8 : 1e-6) : std::pow(10, draw(random, -11, -3));
+    const double length = k < 8 ? 1 : std::pow(10, draw(random, -1, 1));
+    sweep::Problem problem = problem_named("pendulum");
+    problem.model.start = {length * std::sin(angle), -length * std::cos(angle), 0, 0};
+    problem.end = 10 * std::sqrt(length);
+    const sweep::Setting setting{0, 0, k % 8 < 4 ? 400 : 1600, k >= 16, k % 4 < 2 ? 4 : 5};
+    const auto error = [&](const std::optional<Options>& options) {
+      const sweep::Trajectory run = sweep::integrate(problem, setting, options);
+      EXPECT_EQ(run.failure, "");
+      double largest = 0;
+      for (std::size_t output = 0; output < run.states.size(); ++output) {
+        const double phase = std::sqrt(9.81) * 10 * static_cast<double>(output) / 7;
+        const double exact = std::cos(phase * (1 - angle * angle / 16));
+        largest =
+            std::max(largest, std::abs(std::asin(run.states[output][0] / length) / angle - exact));
+      }
+      return largest;
+    };
+    EXPECT_LT(error(Options()), 10 * error({})) << angle << " " << k;
+  }
+}
+
+TEST(Units, WeightsMayHaveAnySize) {
+  for (const double radius : {1e-100, 1e-30, 1e30, 1e100}) {
+    const Context context;
+    const Vector weights = examples::serial_vector({1 / radius, 1 / radius}, context);
+    Options options;
+    options.weights = weights;
+    Simulation run(circle(radius), Fixed{0.25}, options);
+    Simulation unit(circle(), Fixed{0.25});
+    EXPECT_LT(run.step(40), 1e-14 * radius * radius);
+    unit.step(40);
+    EXPECT_NEAR(run.state()[0] / radius, unit.state()[0], 1e-13);
+    // The correction is the gradient over the squared weights, times the multiplier.
+    EXPECT_NEAR(run.projector.last_multipliers()[0] * radius * radius /
+                    unit.projector.last_multipliers()[0],
+                1, 1e-8);
+
+    options = {};
+    options.use_error_weights = true;
+    EXPECT_LT(Simulation(circle(radius), Adaptive{1e-5, 1e-5 * radius}, options).step(40),
+              1e-14 * radius * radius);
+  }
+}
+
+TEST(Units, EveryKindOfVectorGetsTheSameMetricWithinTheSameReductions) {
+  const Model model = sweep::in_units(kepler({1, 2}), {1e-4, 1e5, 10, 1e-2});
+  Simulation serial(model, Fixed{0.02});
+  serial.evolve(6.01);
+  for (const Reductions kind : {Reductions::kPlain, Reductions::kFused}) {
+    VectorCounts counts;
+    Simulation run(opaque(model), Fixed{0.02}, {}, opaque_maker(kind, counts));
+    run.step();
+    const long before = counts.reductions - run.summary().iterations;
+    run.evolve(6.01);
+    for (int i = 0; i < 4; ++i) EXPECT_NEAR(data(inside(run.y))[i] / serial.state()[i], 1, 1e-10);
+    if (kind == Reductions::kPlain) continue;
+    EXPECT_LE(counts.reductions - before, 2L * 300 + run.summary().iterations);
+  }
+}
+
+TEST(Units, TheUnitFreeMetricExcludesOtherMetricsAndMethods) {
+  Options options = unit_free();
+  options.use_error_weights = true;
+  const auto attach = [&] { Simulation(circle(), Fixed{0.1}, options); };
+  EXPECT_TRUE(fails_with(ARKPROJ_ILL_INPUT, "choose one", attach));
+  options = options_for("symmetric", circle());
+  options.unit_free = true;
+  EXPECT_TRUE(fails_with(ARKPROJ_ILL_INPUT, "needs the projection method", attach));
+}
+
+}  // namespace
+}  // namespace support
