@@ -66,6 +66,7 @@ target_sources(arkode_projection PRIVATE
   solve/line_search.cpp
   solve/moving_targets.cpp
   solve/projection.cpp
+  solve/tiny_swing.cpp
   solve/trust_region.cpp
   solve/yardsticks.cpp
   vectors/consensus.cpp

@@ -41,6 +41,8 @@ class LevelSet {
     const double plain = std::max(std::abs(goal_[m]), sensitivities_[m]);
     return noise().empty() ? plain : std::max(plain, noise()[m] * (1 / kRoundOff));
   }
+  // Whether its goal is zero, so that it has no size but that of its terms.
+  bool is_constraint(int m) const { return std::abs(goal_[m]) <= kStartSlack * sensitivities_[m]; }
   double inverse(int m) const { return inverse_[m]; }
   const double* inverses() const { return inverse_.data(); }
 

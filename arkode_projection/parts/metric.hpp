@@ -88,7 +88,11 @@ class Metric {
   }
   const Habit& habit() const { return habit_; }
 
-  // Each of the next three holds until the next begin.
+  // Each of the next four holds until the next begin.
+  void return_to_motion(const Iterate& y) {
+    y_ = &y;
+    fit_at_once();
+  }
   // Makes it the 2-norm, unless it is constant.
   void flatten();
   // Weighs each component by its size, which takes the units out of the angles between gradients.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <limits>
+#include <optional>
 #include <vector>
 
 #include "arkode_projection/solve/projection.hpp"
@@ -24,7 +25,7 @@ struct Evidence {
 
   // It outlasts a start, because some applications restart at every step.
   struct Trend {
-    long steps = 0;
+    long steps = 0;  // that raised no suspicion
     double recent_error = 0;
     double squared_speed = 0;  // of the recent steps
     int calm_steps = 0;        // in a row, whose corrections were small beside them
@@ -33,14 +34,23 @@ struct Evidence {
     double first_correction = 0;
     double first_step = 0;
     int strained_steps = 0;
+    double evasions = 0;  // recent steps whose defect a retry has only cut into pieces
+  };
+
+  struct Refusal {
+    int invariant;
+    double defect;
+    double h;
+    bool suspicious;
   };
 
   explicit Evidence(int count) { suspects.reserve(count); }
 
   Plan plan;
   Trend trend;
-  double surprise = 0;            // the last error over the usual one
-  std::vector<Suspect> suspects;  // in the order of the invariants; they outlast a start too
+  std::optional<Refusal> refusal;  // of the first attempt at the step in hand
+  double surprise = 0;             // the last error over the usual one
+  std::vector<Suspect> suspects;   // in the order of the invariants; they outlast a start too
 };
 
 // A step or a start that is solved and judged, and waits for its commit.

@@ -22,6 +22,9 @@ constexpr double kCalmCorrection = 0.1;
 constexpr double kFarCorrection = 0.5;
 // So many calm ones show that the states given are steps.
 constexpr int kCalmSteps = 3;
+// A kink can take a few retries to pass.
+constexpr double kEvasionMemory = 0.9;
+constexpr double kMostEvasions = 3;
 // A share of the state that no sound run corrects step after step.
 constexpr double kStrain = 0.01;
 
@@ -39,6 +42,15 @@ double Monitor::Case::unexpected_change(int m) const {
   return step.y.values()[m] - step.x.values()[m] - expected;
 }
 
+bool Monitor::Case::on_trial() const {
+  return !step.origin.known && evidence.trend.calm_steps < kCalmSteps;
+}
+
+void Monitor::Case::note_refusal(int m) const {
+  if (!evidence.refusal)
+    evidence.refusal = {m, std::abs(unexpected_change(m)), step.h, !evidence.suspects.empty()};
+}
+
 Suspicion Monitor::suspicion_of(const Case& found) const {
   const auto count = static_cast<int>(found.history.targets().size());
   return {found.step, found.report, count, length_, trusts_predictor_};
@@ -52,58 +64,39 @@ std::optional<Error> Monitor::judge(const History& history, const Step& step, co
   evidence.plan = earlier.plan;
   evidence.surprise = 0;
   evidence.suspects.clear();
-  bool looks = false;
+  if (step.origin.retries == 0) evidence.refusal.reset();
+  if (found.on_trial()) trend.recent_error = trend.squared_speed = 0;
   if (report.error) {
     evidence.surprise = *report.error / std::max(trend.recent_error, kOrdinaryError);
     trend.recent_error = std::max(*report.error, kErrorMemory * trend.recent_error);
-    looks =
-        step.wants_yardsticks ||
-        (enabled_ && step.h != 0 &&
-         ((evidence.surprise > kJump && *report.error > kStepRoundOff) ||
-          *report.error > earlier.plan.allowed_error ||
-          (limits_corrections_ && *report.error > kStepRoundOff && found.exceeds(kFarCorrection))));
-    if (!looks) evidence.plan.looks.skip();
   }
-  if (looks) {
+  if (report.error && (step.wants_yardsticks || stands_out(found))) {
     if (std::optional<Error> objection = look(found)) return objection;
-  } else if (!earlier.suspects.empty() && !report.clean) {
-    evidence.suspects = earlier.suspects;
+  } else if (!report.clean) {
+    if (report.error) evidence.plan.looks.skip();
+    if (!earlier.suspects.empty()) evidence.suspects = earlier.suspects;
   }
   if (report.failure) return report.failure;
-  ++trend.steps;
-  if (step.h != 0 &&
-      (step.origin.known ? trend.calm_steps < kCalmSteps && report.outcome.corrected : true))
-    trend.calm_steps =
-        found.exceeds(kCalmCorrection) ? 0 : std::min(trend.calm_steps + 1, kCalmSteps);
-  if (report.weighted_correction > kLargestCorrection) return refuse_beyond_tolerances(found);
-  if (!limits_corrections_ || !is_blowing_up(found)) return std::nullopt;
-  return Error(ARKPROJ_NOT_CONSERVED,
-               join("the corrections of invariant ", report.level->worst(step.y), " have grown to ",
-                    std::sqrt(report.outcome.squared_correction / report.outcome.squared_size),
-                    " of the state, step after step. The steps are too long to be stable, and the "
-                    "last states are wrong already"));
+  if (report.weighted_correction > kLargestCorrection)
+    if (std::optional<Error> objection = refuse_beyond_tolerances(found)) return objection;
+  return follow_trend(found);
+}
+
+bool Monitor::stands_out(const Case& found) const {
+  const double error = *found.report.error;
+  if (!enabled_ || found.step.h == 0) return false;
+  if (found.on_trial() || error > found.evidence.plan.allowed_error) return true;
+  return error > kStepRoundOff && (found.evidence.surprise > kJump ||
+                                   (limits_corrections_ && found.exceeds(kFarCorrection)));
 }
 
 [[gnu::noinline]] std::optional<Error> Monitor::look(const Case& found) const {
   const auto& [history, step, report, evidence] = found;
-  const int count = static_cast<int>(history.targets().size());
   const Suspicion suspicion = suspicion_of(found);
-  std::optional<Error> conviction = gather_points(found, suspicion);
-
-  // The user's own steps may be any states at all, until they have proved to be steps.
-  const bool steady = evidence.trend.calm_steps >= kCalmSteps;
-  const bool sudden = evidence.trend.steps > 0 && evidence.surprise > kJump;
   int worst = -1;
-  double worst_error = 0;
-  for (int m = 0; m < count && (sudden || !evidence.suspects.empty()); ++m) {
-    const double defect = std::abs(found.unexpected_change(m));
-    if (defect * report.level->inverse(m) <= worst_error ||
-        !suspicion.exceeds_round_off(m, defect) || !suspicion.exceeds_tolerances(m, defect))
-      continue;
-    worst = m;
-    worst_error = defect * report.level->inverse(m);
-  }
-  if (worst >= 0 && (step.origin.known || steady)) {
+  std::optional<Error> conviction = gather_points(found, suspicion, worst);
+  const bool sudden = evidence.trend.steps > 0 && evidence.surprise > kJump;
+  if (worst >= 0 && (sudden || !evidence.suspects.empty()) && !found.on_trial()) {
     if (const std::optional<Jump> jump =
             report.inquiry->jump(step.x, step.y, worst, found.unexpected_change(worst)))
       return describe(*jump, worst);
@@ -113,29 +106,37 @@ std::optional<Error> Monitor::judge(const History& history, const Step& step, co
   double& squared_speed = evidence.trend.squared_speed;
   const double now = report.inquiry->yardsticks().squared_length / (step.h * step.h);
   squared_speed = std::max(now, kCurvatureMemory * kCurvatureMemory * squared_speed);
-  const bool judges = steady || (step.origin.known && !evidence.suspects.empty());
-  if (!limits_corrections_ || !judges || report.failure || !found.exceeds(kFarCorrection))
+  // A driven system may start from rest, so the first steps have no length to be measured by.
+  const bool judges = evidence.trend.calm_steps == kCalmSteps || !evidence.suspects.empty();
+  if (!limits_corrections_ || !judges || found.on_trial() || report.failure ||
+      !found.exceeds(kFarCorrection))
     return std::nullopt;
   return refuse_far_correction(found, suspicion);
 }
 
-std::optional<Error> Monitor::gather_points(const Case& found, const Suspicion& suspicion) const {
+// `worst` receives the invariant whose defect is furthest beyond all excuses, if any is.
+std::optional<Error> Monitor::gather_points(const Case& found, const Suspicion& suspicion,
+                                            int& worst) const {
   const auto& [history, step, report, evidence] = found;
   const Yardsticks& yardsticks = report.inquiry->yardsticks();
   const std::vector<Evidence::Suspect>& suspects = history.evidence().suspects;
   auto next = suspects.begin();
   bool worth_watching = false;
+  double worst_error = 0;
   double& allowed_error = evidence.plan.allowed_error = Evidence::Plan().allowed_error;
   for (int m = 0; m < static_cast<int>(history.targets().size()); ++m) {
-    if (!yardsticks.allowance.empty() && step.origin.adaptive) {
-      const double allowed = yardsticks.allowance[m] * report.level->inverse(m);
-      allowed_error = std::min(allowed_error, std::max(allowed, kStepRoundOff));
-    }
+    const double inverse = report.level->inverse(m);
+    if (!yardsticks.allowance.empty() && step.origin.adaptive)
+      allowed_error =
+          std::min(allowed_error, std::max(yardsticks.allowance[m] * inverse, kStepRoundOff));
     const bool known = next != suspects.end() && next->invariant == m;
     const Evidence::Suspect earlier = known ? *next++ : Evidence::Suspect{m, 0, 0};
     const double defect = std::abs(found.unexpected_change(m));
     if (!suspicion.exceeds_round_off(m, defect) || !suspicion.exceeds_tolerances(m, defect))
       continue;
+    if (defect * inverse > worst_error) worst = m;
+    worst_error = std::max(worst_error, defect * inverse);
+
     const double change = step.y.values()[m] - step.x.values()[m];
     const double curvature =
         std::max(std::abs(change - yardsticks.slope[m]), kCurvatureMemory * earlier.curvature);
@@ -145,13 +146,11 @@ std::optional<Error> Monitor::gather_points(const Case& found, const Suspicion& 
     worth_watching =
         worth_watching || points > 0 || suspicion.weigh(m, defect, curvature, kWorthWatching) > 0;
     if (points == 0) continue;
-    // A step's error would have shrunk with each retry.
-    points = earlier.points + points * (1 + step.origin.retries);
-    evidence.suspects.push_back({m, points, curvature});
-    if (points >= Suspicion::kConviction)
+    evidence.suspects.push_back({m, earlier.points + points, curvature});
+    if (earlier.points + points >= Suspicion::kConviction)
       return not_conserved(ARKPROJ_NOT_CONSERVED, m, step.y.values()[m] - step.goal[m]);
   }
-  if (step.wants_yardsticks) evidence.plan.looks.note_look();
+  step.wants_yardsticks ? evidence.plan.looks.note_look() : evidence.plan.looks.skip();
   if (worth_watching) evidence.plan.looks.hurry();
   return std::nullopt;
 }
@@ -165,6 +164,7 @@ std::optional<Error> Monitor::refuse_far_correction(const Case& found,
   if (defect <= kStartSlack * level.scale(m) || !suspicion.exceeds_round_off(m, defect) ||
       !(suspicion.exceeds_tolerances(m, defect) || report.weighted_correction > 1))
     return std::nullopt;
+  found.note_refusal(m);
   return not_conserved(step.origin.can_retry ? ARKPROJ_CONV_FAIL : ARKPROJ_NOT_CONSERVED, m,
                        level.defect(step.y, m));
 }
@@ -181,6 +181,7 @@ std::optional<Error> Monitor::refuse_far_correction(const Case& found,
                        suspicion_of(found).exceeds_round_off(m, change);
   if (!retries && report.weighted_correction <= kLargestCorrection * report.weighted_defect)
     return std::nullopt;
+  found.note_refusal(m);
   return Error(
       ARKPROJ_CONV_FAIL,
       join("the correction is ", report.weighted_correction,
@@ -188,23 +189,43 @@ std::optional<Error> Monitor::refuse_far_correction(const Case& found,
            "; set weights that match the components' units, or switch the conservation guard off"));
 }
 
-// A fixed step that is unstable keeps small defects beside its own length, because that grows too.
-bool Monitor::is_blowing_up(const Case& found) {
+// For a step that is otherwise good.
+std::optional<Error> Monitor::follow_trend(const Case& found) const {
   const auto& [history, step, report, evidence] = found;
   Evidence::Trend& trend = evidence.trend;
   const Outcome& outcome = report.outcome;
-  if (!outcome.corrected || step.origin.adaptive || !(outcome.squared_size > 0) || step.h == 0) {
-    trend.strained_steps = 0;
-    return false;
+  if (step.h == 0) return std::nullopt;
+  if (evidence.suspects.empty()) ++trend.steps;
+  if (found.on_trial() || (trend.calm_steps < kCalmSteps && outcome.corrected))
+    trend.calm_steps = found.exceeds(kCalmCorrection) ? 0 : trend.calm_steps + 1;
+
+  // A step's own error shrinks with the step to the power of its order. A defect that falls by half
+  // that power at most is only cut into pieces.
+  trend.evasions *= kEvasionMemory;
+  if (const std::optional<Evidence::Refusal>& first = evidence.refusal) {
+    const double change = found.unexpected_change(first->invariant);
+    const double shrunk =
+        first->defect * std::pow(step.h / first->h, (step.origin.order + 1) / 2.0);
+    if (first->suspicious || 2 * std::abs(change) > shrunk) ++trend.evasions;
+    if (trend.evasions > kMostEvasions)
+      return not_conserved(ARKPROJ_NOT_CONSERVED, first->invariant, change);
   }
-  if (std::abs(step.h) > 2 * trend.first_step) {
+
+  // An unstable fixed step stays calm, because its length grows with its correction.
+  if (!limits_corrections_ || step.origin.adaptive || !step.origin.known) return std::nullopt;
+  if (outcome.corrected && outcome.squared_size > 0 && std::abs(step.h) > 2 * trend.first_step) {
     trend.first_step = std::abs(step.h);
     trend.first_correction = outcome.squared_correction / outcome.squared_size;
   }
   const double limit = std::max(kStrain * kStrain, kSurprise * trend.first_correction);
-  trend.strained_steps =
-      outcome.squared_correction > limit * outcome.squared_size ? trend.strained_steps + 1 : 0;
-  return trend.strained_steps >= Suspicion::kConviction && step.origin.known;
+  const bool strained = outcome.squared_correction > limit * outcome.squared_size;
+  trend.strained_steps = strained ? trend.strained_steps + 1 : 0;
+  if (trend.strained_steps < Suspicion::kConviction) return std::nullopt;
+  return Error(ARKPROJ_NOT_CONSERVED,
+               join("the corrections of invariant ", report.level->worst(step.y), " have grown to ",
+                    std::sqrt(outcome.squared_correction / outcome.squared_size),
+                    " of the state, step after step. The steps are too long to be stable, and the "
+                    "last states are wrong already"));
 }
 
 Error Monitor::not_conserved(int flag, int m, double change) const {

@@ -43,14 +43,19 @@ class Monitor {
     }
     // What the step itself has added to the defect of invariant m.
     double unexpected_change(int m) const;
+    // The user's own states may be anything, until they have proved to be steps.
+    bool on_trial() const;
+    void note_refusal(int m) const;
   };
 
   Suspicion suspicion_of(const Case& found) const;
+  bool stands_out(const Case& found) const;
   std::optional<Error> look(const Case& found) const;
-  std::optional<Error> gather_points(const Case& found, const Suspicion& suspicion) const;
+  std::optional<Error> gather_points(const Case& found, const Suspicion& suspicion,
+                                     int& worst) const;
   std::optional<Error> refuse_far_correction(const Case& found, const Suspicion& suspicion) const;
   std::optional<Error> refuse_beyond_tolerances(const Case& found) const;
-  static bool is_blowing_up(const Case& found);
+  std::optional<Error> follow_trend(const Case& found) const;
   Error not_conserved(int flag, int m, double change) const;
 
   bool enabled_;

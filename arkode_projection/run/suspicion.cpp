@@ -53,8 +53,7 @@ bool Suspicion::exceeds_round_off(int m, double defect) const {
   if (yardsticks_.squared_length <= kEpsilon * size * size &&
       defect <= yardsticks_.round_off[m] * size)
     return false;
-  return std::abs(step_.goal[m]) > kLoosestDefect * level_.tolerance(m) ||
-         defect * least_resolved_ > kStepRoundOff * motion;
+  return !level_.is_constraint(m) || defect * least_resolved_ > kStepRoundOff * motion;
 }
 
 bool Suspicion::exceeds_tolerances(int m, double defect) const {
@@ -87,7 +86,10 @@ int Suspicion::weigh_drift(int m, double change, long steps) const {
   if (!trusts_predictor_ || report_.failure || std::abs(change) <= share * yardsticks_.motion[m])
     return 0;
   const double* drift = report_.inquiry->drift();
-  return drift != nullptr && std::abs(change - drift[m]) < std::abs(drift[m]) / 2 ? 2 * kStrong : 0;
+  if (drift == nullptr || !(std::abs(change - drift[m]) < std::abs(drift[m]) / 2)) return 0;
+  // Where its terms stand still, any drift looks large beside them.
+  const double stride = yardsticks_.motion[m] / level_.scale(m);
+  return std::max(kWeak, static_cast<int>(2 * kStrong * std::min(1.0, stride / kShortStride)));
 }
 
 }  // namespace arkproj

@@ -35,10 +35,11 @@ const Yardsticks& Inquiry::yardsticks() {
 }
 
 std::optional<Jump> Inquiry::jump(const Iterate& from, const Iterate& to, int m, double defect) {
-  const double half = std::abs(defect) / 2;
-  const std::optional<Jump> found = jumps_.find({from.time(), from.state(), to.time(), to.state()},
-                                                from.values().data(), m, half, kInstant);
-  return found && std::abs(found->size - defect) < half ? found : std::nullopt;
+  const std::optional<Jump> found =
+      jumps_.find({from.time(), from.state(), to.time(), to.state()}, from.values().data(), m,
+                  std::abs(defect) / 4, kInstant);
+  const double share = found ? std::abs(found->size / defect) : 0;
+  return share > 0.25 && share < 4 ? found : std::nullopt;
 }
 
 // The trapezoidal rule. Both ends are projected states, because a constraint may be conserved only

@@ -12,7 +12,7 @@ namespace arkproj {
 namespace {
 
 constexpr int kManyIterations = 4;
-constexpr int kSmoothSteps = 3;
+constexpr int kSmoothSteps = 2;
 // A correction above this share of the way from the last state is not a step's error.
 constexpr double kLargestShareOfStep = 0.25;
 // Below this share of the state, the direction of a correction does not matter.
@@ -36,6 +36,7 @@ Projection::Projection(Toolkit tools, const Options& options)
       corrector_(geometry_, options),
       descent_(geometry_, signs_, options.max_iterations),
       probe_(tools),
+      swing_(geometry_, descent_),
       inquiry_(geometry_),
       targets_(geometry_, options),
       start_as_guess_(tools) {
@@ -114,8 +115,8 @@ void Projection::solve(const Step& step, Iterate& z) {
   }
   if (outcome.corrected) {
     if (geometry_.metric.follows_motion() && !traits_.own_increment &&
-        spare_the_motion(step.y, outcome.squared_correction))
-      settle(step, step.y, z);
+        swing_.spare(step.x.state(), step.y, z))
+      outcome.squared_correction = tools_.consensus.squared_distance(z.state(), step.y.state());
     if (step.origin.adaptive) measure_in_error_norm(step, z);
     if (!step.origin.known) prefer_nearest(step, z);
     if (const double scale = geometry_.metric.scale(); scale != 1)
@@ -236,7 +237,7 @@ void Projection::climb(const Step& step, const Guess& guess, bool watched, Itera
   const double bend = tools_.consensus.squared_distance(step.y.state(), straight);
   const bool smooth = 4 * bend < tools_.consensus.squared_distance(step.y.state(), approach.x);
   pace_.smooth_steps = smooth ? earlier + 1 : 0;
-  return smooth;
+  return pace_.smooth_steps >= kSmoothSteps;
 }
 
 // An error estimate is projected in the step's metric, and is then least in the integrator's norm.
@@ -312,42 +313,6 @@ void Projection::repair_noise(Guess guess, const Attempt& attempt, Iterate& z) {
   fail(ARKPROJ_CONV_FAIL, "the solved step misses invariant ", worst, " by ", defect,
        uses_discrete_gradient(traits_.method) ? ": the discrete gradient does not meet its identity"
                                               : "");
-}
-
-// In a tiny swing, the round-off of the forces lands on components that hardly move. The unit-free
-// metric would pass it on to those that do. Such a state has an invariant that stands still, and
-// the other defects are the round-off of that one's components. Returns whether it has therefore
-// changed to the 2-norm, which leaves them where they arose.
-[[gnu::noinline]] bool Projection::spare_the_motion(const Iterate& y, double squared_correction) {
-  const auto stands_still = [&](int m) {
-    return geometry_.metric.stands_still(linearization_.length(m),
-                                         linearization_.sensitivities()[m]);
-  };
-  int still = 0;
-  for (int m = 0; m < tools_.count(); ++m) still += stands_still(m) ? 1 : 0;
-  if (still == 0 || still == tools_.count()) return false;
-  const Borrowed ones = tools_.space.borrow();
-  N_VConst(1, ones);
-  work_.resize(tools_.count());
-  linearization_.gradients().evaluate(y.time(), y).sensitivities(ones, work_.data());
-  tools_.consensus.share(work_.data(), work_.size());
-  tools_.consensus.agree();
-  double size = 0;
-  double distance = 0;
-  for (int m = 0; m < tools_.count(); ++m) {
-    if (!(work_[m] > 0)) continue;
-    if (stands_still(m)) {
-      size = std::max(size, linearization_.sensitivities()[m] / work_[m]);
-    } else {
-      distance = std::max(distance, std::abs(level_.defect(y, m)) / work_[m]);
-    }
-  }
-  if (distance > kLoosestDefect * kEpsilon * size ||
-      std::sqrt(squared_correction) <= kLoosestDefect * distance)
-    return false;
-  ++tools_.summary.metric_fallbacks;
-  geometry_.metric.flatten();
-  return true;
 }
 
 // A correction can be small in the metric and still ruin a component that the user cares about.
@@ -449,6 +414,9 @@ void Projection::require_near_goal(const Iterate& y) {
     if (judge(std::abs(defect) * level_.inverse(m)) != Grade::kRejected ||
         std::abs(defect) <= kStartSlack * level_.scale(m))
       continue;
+    // At rest a constraint has no scale, and a step leaves it the round-off of round-off.
+    const double whole = linearization_.length(m) * std::sqrt(level_.squared_size());
+    if (level_.is_constraint(m) && std::abs(defect) <= kFarDefect * kEpsilon * whole) continue;
     fail(ARKPROJ_OFF_TARGET, "the start misses the target of invariant ", m, " by ", defect,
          "; correct it, or ask for the start to be projected");
   }
@@ -487,9 +455,7 @@ const double* Projection::nearest(const Iterate& y, const double* goal, const Ap
       geometry_.metric.finish();
     }
     descent_.settle(y, approach.x, z);
-    if (geometry_.metric.follows_motion() && z.stamp() != y.stamp() &&
-        spare_the_motion(y, tools_.consensus.squared_distance(z.state(), y.state())))
-      descent_.settle(y, approach.x, z);
+    if (geometry_.metric.follows_motion() && z.stamp() != y.stamp()) swing_.spare(approach.x, y, z);
   } catch (const Error&) {
     targets_.tighten(nullptr);
     throw;

@@ -5,6 +5,7 @@
 #include "arkode_projection/invariants/noise_probe.hpp"
 #include "arkode_projection/solve/descent.hpp"
 #include "arkode_projection/solve/report.hpp"
+#include "arkode_projection/solve/tiny_swing.hpp"
 
 namespace arkproj {
 
@@ -65,7 +66,6 @@ class Projection {
   void descend(const Step& step, const Guess& guess, const Attempt& attempt, Iterate& z);
   void repair_noise(Guess guess, const Attempt& attempt, Iterate& z);
   void settle(const Step& step, const Iterate& origin, Iterate& z);
-  bool spare_the_motion(const Iterate& y, double squared_correction);
   void measure_in_error_norm(const Step& step, Iterate& z);
   void prefer_nearest(const Step& step, Iterate& z);
   void project_error_estimate(const Step& step);
@@ -84,6 +84,7 @@ class Projection {
   Corrector corrector_;
   Descent descent_;
   NoiseProbe probe_;
+  TinySwing swing_;
   Inquiry inquiry_;
   MovingTargets targets_;
   Iterate start_as_guess_;

@@ -15,9 +15,9 @@ TEST(Jump, AnyIntegratorStopsAndNamesTheInvariantTheTimeAndTheCure) {
   std::mt19937 random(1);
   for (int k = 0; k < 40; ++k) {
     const int time = k < 8 ? 10 : 1 + static_cast<int>(random() % 20);
-    // The stiffness does not count where q = 0.
-    const double change = (k < 8 ? 0.5 : std::pow(10, draw(random, -2.5, 0))) /
-                          std::pow(std::cos(time), k < 8 ? 0 : 2);
+    // Where q is 0, the energy does not jump.
+    if (std::abs(std::cos(time)) < 0.2) continue;
+    const double change = k < 8 ? 0.5 : std::pow(10, draw(random, -2.5, 0));
     const Model model = stiffening_spring(time, 1 + change);
     const Context context;
     const Vector y = examples::serial_vector(model.start, context);
