@@ -64,7 +64,8 @@ add_google_test(library_test
   arkode_projection/vectors/foreign_vector_test.cpp
   docs/guide.c
   docs/guide_test.cpp
-  kinsol_adapters/solver_test.cpp)
+  kinsol_adapters/solver_test.cpp
+  sweep/mishap_test.cpp)
 set_source_files_properties(docs/guide.c PROPERTIES COMPILE_OPTIONS -Wno-unused-parameter)
 target_link_libraries(library_test PRIVATE standard_problems SUNDIALS::nvecmanyvector
   Threads::Threads)

@@ -189,6 +189,7 @@ void Metric::make_relative(N_Vector x, N_Vector y) {
   const double square = tools_.consensus.total(tools_.space.dot(y, y));
   const double reach = std::sqrt(square / tools_.consensus.squared_distance(x, y));
   tools_.space.sizes(x, y, std::isfinite(reach) ? reach : 0, mobility_);
+  if (approach_.peaks != nullptr) tools_.space.raise_peaks(approach_.peaks, mobility_);
   square_sizes();
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <utility>
+#include <algorithm>
 
 #include "arkode_projection/invariants/sparse_linearization.hpp"
 #include "arkode_projection/options.hpp"
@@ -72,9 +72,10 @@ class Metric {
   // After the next agreement, with |y|^2. Returns whether the metric has changed.
   bool revise(double squared_size) {
     if (y_ == nullptr) return false;
-    const double large = survey_.total > 0 ? squared_size / survey_.total : 0;
-    const double assumed = std::exchange(habit_.large, large);
-    const bool outdated = large > 2 * assumed || assumed > 2 * large;
+    const double assumed = habit_.large;
+    const double now = survey_.total > 0 ? squared_size / survey_.total : 0;
+    habit_.large = std::max(now, kSizeMemory * assumed);
+    const bool outdated = now > 2 * assumed;
     if (outdated) {
       survey();
       tools_.consensus.agree();
@@ -104,6 +105,9 @@ class Metric {
   bool can_flatten() const;
 
  private:
+  // This bridges the steps in which the large components pass zero.
+  static constexpr double kSizeMemory = 0.9;
+
   enum class Source { kConstant, kErrorWeights, kState };
 
   void set_weights(N_Vector weights);

@@ -14,7 +14,7 @@ constexpr double kWorthWatching = 0.25;
 // No defect of fewer tolerances surprises.
 constexpr double kOrdinaryError = 10;
 constexpr double kErrorMemory = 0.99;
-// This bridges the steps at which the curvature term changes sign, or the state stands still.
+// This bridges the steps at which the curvature term changes sign.
 constexpr double kCurvatureMemory = 0.7;
 // Shares of a step's length. A step's error is hardly ever above the first, and never above the
 // second.
@@ -22,8 +22,9 @@ constexpr double kCalmCorrection = 0.1;
 constexpr double kFarCorrection = 0.5;
 // So many calm ones show that the states given are steps.
 constexpr int kCalmSteps = 3;
+// This bridges those at which the state stands still, or no retry is needed.
+constexpr double kTrendMemory = 0.9;
 // A kink can take a few retries to pass.
-constexpr double kEvasionMemory = 0.9;
 constexpr double kMostEvasions = 3;
 // A share of the state that no sound run corrects step after step.
 constexpr double kStrain = 0.01;
@@ -105,10 +106,9 @@ bool Monitor::stands_out(const Case& found) const {
 
   double& squared_speed = evidence.trend.squared_speed;
   const double now = report.inquiry->yardsticks().squared_length / (step.h * step.h);
-  squared_speed = std::max(now, kCurvatureMemory * kCurvatureMemory * squared_speed);
+  squared_speed = std::max(now, kTrendMemory * kTrendMemory * squared_speed);
   // A driven system may start from rest, so the first steps have no length to be measured by.
-  const bool judges = evidence.trend.calm_steps == kCalmSteps || !evidence.suspects.empty();
-  if (!limits_corrections_ || !judges || found.on_trial() || report.failure ||
+  if (!limits_corrections_ || evidence.trend.calm_steps < kCalmSteps || report.failure ||
       !found.exceeds(kFarCorrection))
     return std::nullopt;
   return refuse_far_correction(found, suspicion);
@@ -201,7 +201,7 @@ std::optional<Error> Monitor::follow_trend(const Case& found) const {
 
   // A step's own error shrinks with the step to the power of its order. A defect that falls by half
   // that power at most is only cut into pieces.
-  trend.evasions *= kEvasionMemory;
+  trend.evasions *= kTrendMemory;
   if (const std::optional<Evidence::Refusal>& first = evidence.refusal) {
     const double change = found.unexpected_change(first->invariant);
     const double shrunk =

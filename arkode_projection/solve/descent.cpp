@@ -121,7 +121,7 @@ void Descent::settle(const Iterate& origin, N_Vector neighbour, Iterate& z) {
   };
   Metric& metric = geometry_.metric;
   if (arrives()) return;
-  const bool relative = !is_far(z) && metric.follows_the_state();
+  const bool relative = metric.follows_motion() || (!is_far(z) && metric.follows_the_state());
   tools_.summary.metric_fallbacks += relative || metric.can_flatten() ? 1 : 0;
   if (relative) {
     metric.make_relative(neighbour, origin.state());

@@ -114,8 +114,8 @@ void Projection::solve(const Step& step, Iterate& z) {
     climb_from_either_end(step, z);
   }
   if (outcome.corrected) {
-    if (geometry_.metric.follows_motion() && !traits_.own_increment &&
-        swing_.spare(step.x.state(), step.y, z))
+    pace_.may_swing = pace_.may_swing && geometry_.metric.follows_motion() && swing_.is_possible();
+    if (pace_.may_swing && !traits_.own_increment && swing_.spare(step.x.state(), step.y, z))
       outcome.squared_correction = tools_.consensus.squared_distance(z.state(), step.y.state());
     if (step.origin.adaptive) measure_in_error_norm(step, z);
     if (!step.origin.known) prefer_nearest(step, z);
@@ -455,7 +455,9 @@ const double* Projection::nearest(const Iterate& y, const double* goal, const Ap
       geometry_.metric.finish();
     }
     descent_.settle(y, approach.x, z);
-    if (geometry_.metric.follows_motion() && z.stamp() != y.stamp()) swing_.spare(approach.x, y, z);
+    if (memory.pace.may_swing && geometry_.metric.follows_motion() && z.stamp() != y.stamp() &&
+        swing_.is_possible())
+      swing_.spare(approach.x, y, z);
   } catch (const Error&) {
     targets_.tighten(nullptr);
     throw;

@@ -10,20 +10,24 @@ bool TinySwing::stands_still(int m) const {
   return geometry_.metric.stands_still(linearization.length(m), linearization.sensitivities()[m]);
 }
 
-bool TinySwing::is_moving_constraint(int m) const {
-  return geometry_.level.is_constraint(m) && !stands_still(m);
+bool TinySwing::is_possible() const {
+  bool still = false;
+  for (int m = 0; m < geometry_.tools.count(); ++m) {
+    if (stands_still(m)) {
+      still = true;
+    } else if (!geometry_.level.is_constraint(m)) {
+      return false;
+    }
+  }
+  return still;
 }
 
 bool TinySwing::recognises(N_Vector x, const Iterate& y) {
   const Toolkit& tools = geometry_.tools;
   const LevelSet& level = geometry_.level;
-  bool still = false;
-  bool moving = false;
-  for (int m = 0; m < tools.count(); ++m) {
-    still = still || stands_still(m);
-    moving = moving || is_moving_constraint(m);
-  }
-  if (!still || !moving) return false;
+  int moving = 0;
+  while (moving < tools.count() && stands_still(moving)) ++moving;
+  if (moving == tools.count()) return false;
 
   sums_.resize(2 * static_cast<std::size_t>(tools.count()));
   double* lengths = sums_.data();
@@ -44,7 +48,7 @@ bool TinySwing::recognises(N_Vector x, const Iterate& y) {
       size = std::max(size, geometry_.linearization.sensitivities()[m] / lengths[m]);
     const double defect = level.defect(y, m);
     const bool curved = std::abs(defect - slopes[m]) > kLoosestDefect * level.tolerance(m);
-    if (curved && lengths[m] > 0 && is_moving_constraint(m))
+    if (curved && lengths[m] > 0 && !stands_still(m))
       distance = std::max(distance, std::abs(defect) / lengths[m]);
   }
   return distance >= 0 && distance <= kLoosestDefect * kEpsilon * size;

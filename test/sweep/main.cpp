@@ -12,6 +12,7 @@ namespace {
 
 constexpr double kFinePlainError = 0.1;
 constexpr double kLoss = 3;
+constexpr double kLossInRandomUnits = 10;
 // The references are no better than this.
 constexpr double kLeastError = 1e-9;
 // 64 tolerances, and the round-off of a long sum.
@@ -24,11 +25,15 @@ struct KnownLoss {
 
 // docs/methods.md explains them.
 const std::map<std::string, KnownLoss> kKnownLosses{
-    {"Arenstorf", {5, "the method itself"}},
-    {"relativistic orbit", {5, "the method itself"}},
-    {"E5", {30, "the scatter of the integrator's own error"}}};
+    {"Arenstorf", {3.4, "the method itself"}}, {"relativistic orbit", {3.5, "the method itself"}}};
 
-std::vector<Setting> settings_for(const Problem& problem) {
+KnownLoss allowance_for(const Problem& problem, const Setting& setting) {
+  if (!setting.units.empty()) return {kLossInRandomUnits, "the units"};
+  const KnownLoss known = allowance_for(problem, setting);
+  return known != kKnownLosses.end() ? known->second : KnownLoss{kLoss, ""};
+}
+
+std::vector<Setting> settings_for(const Problem& problem, std::mt19937& random) {
   std::vector<Setting> settings;
   for (const bool differences : {false, true}) {
     for (int digits = 3; digits <= (problem.fixed_steps == kStiff ? 8 : 11); ++digits) {
@@ -37,6 +42,14 @@ std::vector<Setting> settings_for(const Problem& problem) {
     }
     for (int k = 0; k < 3 && problem.fixed_steps > 0; ++k)
       settings.push_back({0, 0, problem.fixed_steps << k, differences});
+  }
+  for (std::size_t k = 0, natural = settings.size(); k < natural; ++k) {
+    Setting rescaled = settings[k];
+    rescaled.units = draw_units(problem, random);
+    settings.push_back(rescaled);
+    // After each reset, an adaptive run would start again from tiny steps.
+    rescaled.resets = true;
+    if (rescaled.fixed_steps > 0) settings.push_back(rescaled);
   }
   return settings;
 }
@@ -58,13 +71,24 @@ struct Totals {
   int runs = 0;
   int faults = 0;
   int losses = 0;
+  double worst = 0;
 };
 
 void compare(const Problem& problem, const Setting& setting, const Trajectory& reference,
              Totals& totals) {
   const Trajectory plain = integrate(problem, setting);
-  const double plain_error = error_of(problem, plain, reference);
+  double plain_error = error_of(problem, plain, reference);
   if (!plain.failure.empty() || !(plain_error < kFinePlainError)) return;
+  if (problem.fixed_steps == kStiff && !setting.units.empty()) {
+    // Round-off alone changes a stiff run's steps, and its error up to 300-fold. Other units give
+    // other round-off, so the worst of a few stands for the plain run.
+    std::mt19937 random(2);
+    for (int k = 0; k < 3; ++k) {
+      Setting other = setting;
+      other.units = draw_units(problem, random);
+      plain_error = std::max(plain_error, error_of(problem, integrate(problem, other), reference));
+    }
+  }
   const Trajectory projected = integrate(problem, setting, arkproj::Options());
   const double loss = error_of(problem, projected, reference) /
                       std::max({plain_error, setting.relative, kLeastError});
@@ -77,9 +101,9 @@ void compare(const Problem& problem, const Setting& setting, const Trajectory& r
                                  kLoss * std::max(sign_error(plain, reference), setting.absolute)) {
     fault = "loses a sign";
   }
-  if (fault.empty() && !(loss <= (known != kKnownLosses.end() ? known->second.factor : kLoss)))
-    fault = "loses accuracy";
+  if (fault.empty() && !(loss <= known.factor)) fault = "loses accuracy";
   ++totals.runs;
+  totals.worst = std::max(totals.worst, loss);
   if (fault.empty() && loss <= kLoss) return;
   ++(fault.empty() ? totals.losses : totals.faults);
   std::printf("%s %s, %s %g, %s gradients: %.3g times the plain error of %.2g, defect %.1g; %s\n",
@@ -87,7 +111,7 @@ void compare(const Problem& problem, const Setting& setting, const Trajectory& r
               setting.fixed_steps > 0 ? "steps" : "tolerance",
               setting.fixed_steps > 0 ? setting.fixed_steps : setting.relative,
               setting.differences ? "difference" : "exact", loss, plain_error, defect,
-              fault.empty() ? known->second.cause : fault.c_str());
+              fault.empty() ? known.cause : fault.c_str());
 }
 
 int run(const std::string& choice) {
@@ -95,18 +119,31 @@ int run(const std::string& choice) {
   const std::vector<Problem> problems =
       quick || choice.empty() ? all_problems() : std::vector{problem_named(choice)};
   std::mt19937 random(1);
-  Totals totals;
+  std::map<std::string, Totals> groups;
   for (const Problem& problem : problems) {
     const Trajectory reference = reference_for(problem);
     if (!reference.failure.empty()) throw std::runtime_error("no reference for " + problem.name);
-    const std::vector<Setting> settings = settings_for(problem);
-    for (std::size_t k = 0; k < (quick ? 3 : settings.size()); ++k) {
-      compare(problem, settings[quick ? random() % settings.size() : k], reference, totals);
+    // The same units, whichever problems are chosen.
+    std::mt19937 units(1);
+    const std::vector<Setting> settings = settings_for(problem, units);
+    for (std::size_t k = 0; k < (quick ? 5 : settings.size()); ++k) {
+      const Setting& setting = settings[quick ? random() % settings.size() : k];
+      const char* group = setting.units.empty()
+                              ? "natural units"
+                              : (setting.resets ? "random units and resets" : "random units");
+      compare(problem, setting, reference, groups[group]);
     }
   }
-  std::printf("SUNDIALS %s: %zu problems, %d runs, %d faults, %d known losses\n", SUNDIALS_VERSION,
-              problems.size(), totals.runs, totals.faults, totals.losses);
-  return totals.faults == 0 && totals.runs > 0 ? 0 : 1;
+  std::printf("SUNDIALS %s, %zu problems\n", SUNDIALS_VERSION, problems.size());
+  int runs = 0;
+  int faults = 0;
+  for (const auto& [group, totals] : groups) {
+    std::printf("%s: %d runs, %d faults, %d known losses, worst %.3g\n", group.c_str(), totals.runs,
+                totals.faults, totals.losses, totals.worst);
+    runs += totals.runs;
+    faults += totals.faults;
+  }
+  return faults == 0 && runs > 0 ? 0 : 1;
 }
 
 }  // namespace
