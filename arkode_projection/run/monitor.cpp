@@ -43,13 +43,19 @@ double Monitor::Case::unexpected_change(int m) const {
   return step.y.values()[m] - step.x.values()[m] - expected;
 }
 
+// A constraint at rest has errors of any size, which would hide the others. Its corrections do not.
+bool Monitor::Case::is_sudden() const {
+  return evidence.surprise > kJump || report.failure ||
+         report.outcome.squared_correction >
+             kJump * kJump * history.evidence().trend.recent_correction;
+}
+
 bool Monitor::Case::on_trial() const {
   return !step.origin.known && evidence.trend.calm_steps < kCalmSteps;
 }
 
 void Monitor::Case::note_refusal(int m) const {
-  if (!evidence.refusal)
-    evidence.refusal = {m, std::abs(unexpected_change(m)), step.h, !evidence.suspects.empty()};
+  if (!evidence.refusal) evidence.refusal = {m, std::abs(unexpected_change(m)), step.h};
 }
 
 Suspicion Monitor::suspicion_of(const Case& found) const {
@@ -66,11 +72,13 @@ std::optional<Error> Monitor::judge(const History& history, const Step& step, co
   evidence.surprise = 0;
   evidence.suspects.clear();
   if (step.origin.retries == 0) evidence.refusal.reset();
-  if (found.on_trial()) trend.recent_error = trend.squared_speed = 0;
+  if (found.on_trial()) trend.recent_error = trend.recent_correction = trend.squared_speed = 0;
   if (report.error) {
     evidence.surprise = *report.error / std::max(trend.recent_error, kOrdinaryError);
     trend.recent_error = std::max(*report.error, kErrorMemory * trend.recent_error);
   }
+  trend.recent_correction =
+      std::max(report.outcome.squared_correction, kErrorMemory * trend.recent_correction);
   if (report.error && (step.wants_yardsticks || stands_out(found))) {
     if (std::optional<Error> objection = look(found)) return objection;
   } else if (!report.clean) {
@@ -87,8 +95,8 @@ bool Monitor::stands_out(const Case& found) const {
   const double error = *found.report.error;
   if (!enabled_ || found.step.h == 0) return false;
   if (found.on_trial() || error > found.evidence.plan.allowed_error) return true;
-  return error > kStepRoundOff && (found.evidence.surprise > kJump ||
-                                   (limits_corrections_ && found.exceeds(kFarCorrection)));
+  return error > kStepRoundOff &&
+         (found.is_sudden() || (limits_corrections_ && found.exceeds(kFarCorrection)));
 }
 
 [[gnu::noinline]] std::optional<Error> Monitor::look(const Case& found) const {
@@ -96,7 +104,7 @@ bool Monitor::stands_out(const Case& found) const {
   const Suspicion suspicion = suspicion_of(found);
   int worst = -1;
   std::optional<Error> conviction = gather_points(found, suspicion, worst);
-  const bool sudden = evidence.trend.steps > 0 && evidence.surprise > kJump;
+  const bool sudden = evidence.trend.steps > 0 && found.is_sudden();
   if (worst >= 0 && (sudden || !evidence.suspects.empty()) && !found.on_trial()) {
     if (const std::optional<Jump> jump =
             report.inquiry->jump(step.x, step.y, worst, found.unexpected_change(worst)))
@@ -204,9 +212,8 @@ std::optional<Error> Monitor::follow_trend(const Case& found) const {
   trend.evasions *= kTrendMemory;
   if (const std::optional<Evidence::Refusal>& first = evidence.refusal) {
     const double change = found.unexpected_change(first->invariant);
-    const double shrunk =
-        first->defect * std::pow(step.h / first->h, (step.origin.order + 1) / 2.0);
-    if (first->suspicious || 2 * std::abs(change) > shrunk) ++trend.evasions;
+    const double power = (std::min(step.origin.order, 4) + 1) / 2.0;
+    if (2 * std::abs(change) > first->defect * std::pow(step.h / first->h, power)) ++trend.evasions;
     if (trend.evasions > kMostEvasions)
       return not_conserved(ARKPROJ_NOT_CONSERVED, first->invariant, change);
   }

@@ -43,6 +43,7 @@ class Monitor {
     }
     // What the step itself has added to the defect of invariant m.
     double unexpected_change(int m) const;
+    bool is_sudden() const;
     // The user's own states may be anything, until they have proved to be steps.
     bool on_trial() const;
     void note_refusal(int m) const;

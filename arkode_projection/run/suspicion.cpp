@@ -46,13 +46,13 @@ bool Suspicion::exceeds_round_off(int m, double defect) const {
   if (defect <= kStepRoundOff * level_.tolerance(m)) return false;
   // The step's end time is rounded too, which an invariant that depends on t feels.
   if (defect * std::abs(step_.h) <= 8 * kEpsilon * std::abs(step_.end()) * motion) return false;
-  // Near rest, the motion itself is the round-off of the forces. Either the state as a whole shows
-  // that, or, in any units, an invariant that hardly feels the motion does. This then excuses
-  // constraints, which have no size of their own.
+  // Near rest, the motion itself is the round-off of the forces. Without tolerances to tell what
+  // size matters, the state as a whole shows that.
   const double size = std::sqrt(level_.squared_size());
-  if (yardsticks_.squared_length <= kEpsilon * size * size &&
+  if (!step_.origin.adaptive && std::sqrt(yardsticks_.squared_length) <= kResidualNoise * size &&
       defect <= yardsticks_.round_off[m] * size)
     return false;
+  // In any units, so does an invariant that hardly feels the motion. That excuses constraints.
   return !level_.is_constraint(m) || defect * least_resolved_ > kStepRoundOff * motion;
 }
 

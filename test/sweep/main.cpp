@@ -29,7 +29,7 @@ const std::map<std::string, KnownLoss> kKnownLosses{
 
 KnownLoss allowance_for(const Problem& problem, const Setting& setting) {
   if (!setting.units.empty()) return {kLossInRandomUnits, "the units"};
-  const KnownLoss known = allowance_for(problem, setting);
+  const auto known = kKnownLosses.find(problem.name);
   return known != kKnownLosses.end() ? known->second : KnownLoss{kLoss, ""};
 }
 
@@ -79,6 +79,7 @@ void compare(const Problem& problem, const Setting& setting, const Trajectory& r
   const Trajectory plain = integrate(problem, setting);
   double plain_error = error_of(problem, plain, reference);
   if (!plain.failure.empty() || !(plain_error < kFinePlainError)) return;
+  double plain_sign_error = sign_error(plain, reference);
   if (problem.fixed_steps == kStiff && !setting.units.empty()) {
     // Round-off alone changes a stiff run's steps, and its error up to 300-fold. Other units give
     // other round-off, so the worst of a few stands for the plain run.
@@ -86,19 +87,21 @@ void compare(const Problem& problem, const Setting& setting, const Trajectory& r
     for (int k = 0; k < 3; ++k) {
       Setting other = setting;
       other.units = draw_units(problem, random);
-      plain_error = std::max(plain_error, error_of(problem, integrate(problem, other), reference));
+      const Trajectory again = integrate(problem, other);
+      plain_error = std::max(plain_error, error_of(problem, again, reference));
+      plain_sign_error = std::max(plain_sign_error, sign_error(again, reference));
     }
   }
   const Trajectory projected = integrate(problem, setting, arkproj::Options());
   const double loss = error_of(problem, projected, reference) /
                       std::max({plain_error, setting.relative, kLeastError});
-  const auto known = kKnownLosses.find(problem.name);
+  const KnownLoss known = allowance_for(problem, setting);
   const double defect = defect_of(problem, projected);
 
   std::string fault = projected.failure;
   if (fault.empty() && !(defect <= kLargestDefect)) fault = "misses an invariant";
-  if (problem.nonnegative && sign_error(projected, reference) >
-                                 kLoss * std::max(sign_error(plain, reference), setting.absolute)) {
+  if (problem.nonnegative &&
+      sign_error(projected, reference) > kLoss * std::max(plain_sign_error, setting.absolute)) {
     fault = "loses a sign";
   }
   if (fault.empty() && !(loss <= known.factor)) fault = "loses accuracy";

@@ -14,9 +14,7 @@ enum class Mishap { kNone, kJump, kFriction, kWrongSign };
 // promises to catch.
 double least_caught(Mishap mishap, const Setting& setting) {
   if (mishap == Mishap::kJump) return setting.fixed_steps > 0 ? 1e-4 : 1e-3;
-  if (setting.fixed_steps > 0)
-    return SUNDIALS_VERSION_MAJOR * 100 + SUNDIALS_VERSION_MINOR >= 702 ? 1e-2 : 1e-2;
-  return 3e-2;
+  return setting.fixed_steps > 0 ? 1e-2 : 3e-2;
 }
 
 // Explicit or implicit adaptive steps, or fixed ones.
