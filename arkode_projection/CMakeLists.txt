@@ -66,6 +66,8 @@ target_sources(arkode_projection PRIVATE
   solve/line_search.cpp
   solve/moving_targets.cpp
   solve/projection.cpp
+  solve/second_thoughts.cpp
+  solve/starts_and_outputs.cpp
   solve/tiny_swing.cpp
   solve/trust_region.cpp
   solve/yardsticks.cpp

@@ -190,7 +190,8 @@ int ARKProjSetTargetsFromState(ARKProj proj, sunrealtype t, N_Vector y, void* us
  * function, t must lie within the last step.
  *
  * Without one, y is the result of your own step from the last state that this function returned.
- * The conservation guard watches those steps, unless t stays the same. It allocates nothing after
+ * The conservation guard watches those steps, unless t stays the same. After three small
+ * corrections at changing times, it refuses a jump. It allocates nothing after
  * its first call. It needs targets, and refuses error weights, a rate function, method none, and
  * methods that replace the step. */
 int ARKProjProject(ARKProj proj, sunrealtype t, N_Vector y, void* user_data);
@@ -212,8 +213,8 @@ int ARKProjSetTargets(ARKProj proj, const sunrealtype* targets);
 /* Moves the targets by the integral of these rates. The default, NULL, holds them constant. It
  * needs ARKODE and its increment. ERKStep and ARKStep integrate the rates to their own order. Other
  * steppers need a method of order 2 at most, or 4 with ARKProjSetRhsFn. A higher order gives
- * ARKPROJ_UNSUPPORTED at the first step.
- */
+ * ARKPROJ_UNSUPPORTED at the first step. With the guard on, a target gives way to the state unless
+ * its rate is weak or constant. */
 int ARKProjSetRateFn(ARKProj proj, ARKProjRateFn rates);
 
 /* Under MPI, makes the count, values, rates and gradients this rank's own. Off by default. The
@@ -255,8 +256,9 @@ int ARKProjSetConstraints(ARKProj proj, N_Vector signs);
 /* The default is the linear projection. */
 int ARKProjSetMethod(ARKProj proj, ARKProjMethod method);
 
-/* The default is direction c in a metric that spares small components. Any other direction, c
- * included, uses the 2-norm or your weights. The general method's default is the midpoint. */
+/* The default is direction c in the 2-norm, or in a unit-free metric where sizes are mixed. Any
+ * other direction, c included, uses the 2-norm or your weights. The general method's default is the
+ * midpoint. */
 int ARKProjSetDirection(ARKProj proj, ARKProjDirection direction);
 
 /* A direction of your own. Without `uses_z` it is called once a step, with y in the place of z. */
@@ -278,7 +280,8 @@ int ARKProjSetDiscreteGradientFn(ARKProj proj, ARKProjDiscreteGradientFn gradien
 int ARKProjSetOperatorFn(ARKProj proj, ARKProjOperatorFn apply);
 
 /* The whole y', with any mass matrix solved for. The midpoint, trapezoidal and Gauss increments
- * need it. With those, a step fails if it is seen to differ from the integrator's. */
+ * need it. With those, a step fails if it is seen to differ from the integrator's. The default
+ * metric and the guard use it where the integrator cannot give y'. */
 int ARKProjSetRhsFn(ARKProj proj, ARKRhsFn rhs);
 
 /* The default is ARKPROJ_SOLVER_AUTO. */
@@ -300,10 +303,11 @@ int ARKProjSetPreconditioner(ARKProj proj, ARKProjPrecSetupFn setup, ARKProjPrec
  * is 10. */
 int ARKProjSetMaxRetries(ARKProj proj, int retries);
 
-/* On by default. It stops a run whose ODE does not conserve an invariant, with
- * ARKPROJ_NOT_CONSERVED. It can miss a violation that is no larger than a step's error, so run
- * ARKProjCheck once. It also fails an adaptive step whose correction is far beyond the integrator's
- * tolerances. */
+/* On by default. It gives ARKPROJ_NOT_CONSERVED for an invariant that the ODE does not conserve, or
+ * that jumps. With the default direction, so does a correction that no step's error explains, and
+ * an unstable fixed step. It can miss a violation that is no larger than a step's error, so run
+ * ARKProjCheck once. It fails an adaptive step whose correction is far beyond the integrator's
+ * tolerances. It also lets a moving target give way. */
 int ARKProjSetConservationGuard(ARKProj proj, sunbooleantype on);
 
 /* Makes the state of the integrator's own Reset or ReInit the new targets. Off by default: a

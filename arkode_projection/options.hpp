@@ -37,7 +37,7 @@ enum class Method {
 
 // G is the matrix of gradients.
 enum class Direction {
-  kDefault,          // kC, sparing tiny components; but kMidpoint in the general method
+  kDefault,          // kC in the library's metric; but kMidpoint in the general method
   kA,                // G(z)
   kB,                // G(x)
   kC,                // G(y)

@@ -335,7 +335,8 @@ void Attachment::project(double t, N_Vector y, bool adaptive) {
 // The integrator's own, or else the user's.
 bool Attachment::find_slope(double t, N_Vector y, N_Vector slope) {
   integrator_.enable_slope();
-  if (integrator_.slope(t, y, slope)) return true;
+  if (integrator_.has_slope())
+    return !run_->workspace().ranks().any(!integrator_.slope(t, y, slope));
   if (!options_.rhs || run_->workspace().confined()) return false;
   evaluate_rhs(run_->tools(), options_.rhs, t, y, slope);
   run_->tools().consensus.agree();

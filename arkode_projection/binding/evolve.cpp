@@ -8,7 +8,7 @@ namespace {
 
 constexpr double kRetryFactor = 0.25;
 
-void project_interpolated(Attachment& attachment, double t, N_Vector y) {
+void project_output(Attachment& attachment, double t, N_Vector y) {
   const History& history = attachment.run().history();
   if (!attachment.run().projects_outputs()) return;
   try {
@@ -94,7 +94,7 @@ int evolve(Attachment& attachment, Summary& summary, int max_retries, double tou
     });
     const int flag = step_with_retries(attachment, summary, max_retries, tout, yout, tret, itask);
     if (tret != history.time()) {
-      project_interpolated(attachment, tret, yout);
+      project_output(attachment, tret, yout);
       if (flag == ARK_ROOT_RETURN) note_projected_root(attachment, tret, yout);
     } else if (itask != ARK_ONE_STEP || flag != ARK_SUCCESS) {
       N_VScale(1, history.state(), yout);
@@ -121,7 +121,7 @@ void dense_output(Attachment& attachment, double t, N_Vector y) {
   });
   if (t == history.time()) return N_VScale(1, history.state(), y);
   attachment.integrator().interpolate(t, y);
-  project_interpolated(attachment, t, y);
+  project_output(attachment, t, y);
 }
 
 }  // namespace arkproj

@@ -103,6 +103,7 @@ class Integrator {
   // The integrator's own y' at (t, y), mass matrix and all. Returns false unless enable_slope was
   // called and this version can tell.
   void enable_slope();
+  bool has_slope() const { return as_sunstepper_ != nullptr; }
   bool slope(double t, N_Vector y, N_Vector result) const;
   void root_info(int* directions) const;
   // A lower bound, once a step has begun.

@@ -35,7 +35,9 @@ void validate(VectorSpace& space, N_Vector weights, N_Vector fixed) {
 }
 
 // The power of two that brings a size near 1.
-double scale_for(double size) { return std::isnormal(size) ? std::ldexp(1, -std::ilogb(size)) : 1; }
+double scale_for(double size) {
+  return std::isnormal(size) && size > kLeastSize ? std::ldexp(1, -std::ilogb(size)) : 1;
+}
 
 }  // namespace
 
@@ -59,8 +61,7 @@ Metric::Metric(Toolkit tools, const Options& options, SparseLinearization* spars
     return;
   }
   N_VInv(options.weights, mobility_);
-  squared_size_ = std::pow(max_norm(mobility_), 2);
-  set_weights(options.weights);
+  set_weights(options.weights, scale_for(max_norm(mobility_)));
 }
 
 bool Metric::follows_the_state(const Options& options) {
@@ -76,12 +77,13 @@ double Metric::unit() const {
 // is the root of what it would be.
 bool Metric::stands_still(double length, double sensitivity) const {
   const double share = 10 * std::sqrt(size_rule::kAtRest);
-  return length < (approach_.before != nullptr ? share : std::sqrt(share)) *
-                      scale_for(std::sqrt(squared_size_)) * sensitivity;
+  return length <
+         (approach_.before != nullptr ? share : std::sqrt(share)) * state_scale() * sensitivity;
 }
 
-void Metric::set_weights(N_Vector weights) {
-  const double scale = scale_for(std::sqrt(squared_size_));
+double Metric::state_scale() const { return scale_for(std::sqrt(squared_size_)); }
+
+void Metric::set_weights(N_Vector weights, double scale) {
   N_VInv(weights, mobility_);
   N_VScale(scale, mobility_, mobility_);
   multiply(mobility_, mobility_, mobility_);
@@ -114,7 +116,7 @@ Motion Metric::motion(N_Vector work) const {
     tools_.space.mark_nonzero(approach_.x, y_->state(), mobility_);
     return conclude(form_);
   }
-  const double scale = scale_for(std::sqrt(squared_size_));
+  const double scale = state_scale();
   tools_.space.weigh_by_motion(motion(mobility_), scale, mobility_);
   conclude(form_, scale);
 }
@@ -124,8 +126,7 @@ Motion Metric::motion(N_Vector work) const {
   if (approach_.peaks != nullptr) {
     take(Form::kMotion);
   } else if (unit_free_) {
-    tools_.space.sizes(approach_.x, y, kReach, mobility_);
-    square_sizes();
+    make_relative(approach_.x, y);
   } else {
     std::array sums = tools_.space.sizes(approach_.x, y, kReach, mobility_);
     tools_.consensus.share(sums.data(), sums.size());
@@ -142,7 +143,7 @@ bool Metric::fit_blocks() {
   const Borrowed work = tools_.space.borrow();
   const Motion found = motion(work);
   const Iterate& y = *std::exchange(y_, nullptr);
-  const double scale = scale_for(std::sqrt(squared_size_));
+  const double scale = state_scale();
   const bool in_one_pass = fixed_ == nullptr && sparse_->blocks_at(y).disjoint();
   if (in_one_pass) {
     sparse_->fit_scales_and_evaluate(found, scale, y, mobility_);
@@ -174,7 +175,16 @@ bool Metric::can_flatten() const {
   return max_norm(excess) > 0;
 }
 
-void Metric::square_sizes() {
+void Metric::make_relative(N_Vector x, N_Vector y) {
+  y_ = nullptr;
+  double reach = 1;
+  if (approach_.peaks == nullptr && !unit_free_) {
+    // A component that passes zero gets the amplitude of an oscillation at the whole state's pace.
+    const double square = tools_.consensus.total(tools_.space.dot(y, y));
+    reach = std::sqrt(square / tools_.consensus.squared_distance(x, y));
+  }
+  tools_.space.sizes(x, y, std::isfinite(reach) ? reach : 0, mobility_);
+  if (approach_.peaks != nullptr) tools_.space.raise_peaks(approach_.peaks, mobility_);
   const double largest = max_norm(mobility_);
   if (!std::isnormal(largest)) return flatten();
   const double scale = scale_for(largest);
@@ -183,19 +193,9 @@ void Metric::square_sizes() {
   conclude(Form::kOther, scale);
 }
 
-void Metric::make_relative(N_Vector x, N_Vector y) {
-  y_ = nullptr;
-  // A component that passes zero gets the amplitude of an oscillation at the whole state's pace.
-  const double square = tools_.consensus.total(tools_.space.dot(y, y));
-  const double reach = std::sqrt(square / tools_.consensus.squared_distance(x, y));
-  tools_.space.sizes(x, y, std::isfinite(reach) ? reach : 0, mobility_);
-  if (approach_.peaks != nullptr) tools_.space.raise_peaks(approach_.peaks, mobility_);
-  square_sizes();
-}
-
 void Metric::ration(N_Vector x, N_Vector y, N_Vector allowances) {
   y_ = nullptr;
-  const double scale = scale_for(std::sqrt(squared_size_));
+  const double scale = state_scale();
   tools_.space.sizes(x, y, kReach, mobility_);
   N_VDiv(mobility_, allowances, mobility_);
   tools_.space.clip_and_square(1, kLinearTail, mobility_);

@@ -54,7 +54,7 @@ class Metric {
     squared_size_ = squared_size;
     habit_ = habit;
     if (source_ == Source::kErrorWeights)
-      return error_weights ? set_weights(error_weights) : flatten();
+      return error_weights ? set_weights(error_weights, state_scale()) : flatten();
     if (!follows_the_state()) return;
     approach_ = approach;
     y_ = &y;
@@ -96,7 +96,8 @@ class Metric {
   }
   // Makes it the 2-norm, unless it is constant.
   void flatten();
-  // Weighs each component by its size, which takes the units out of the angles between gradients.
+  // Weighs each component by its size or its peak, which takes the units out of the angles between
+  // gradients.
   void make_relative(N_Vector x, N_Vector y);
   // Likewise by the lesser of its size and its allowance.
   void ration(N_Vector x, N_Vector y, N_Vector allowances);
@@ -110,7 +111,8 @@ class Metric {
 
   enum class Source { kConstant, kErrorWeights, kState };
 
-  void set_weights(N_Vector weights);
+  double state_scale() const;
+  void set_weights(N_Vector weights, double scale);
   void survey() {
     survey_ = tools_.space.survey({approach_.x, y_->state(), approach_.peaks},
                                   habit_.large / size_rule::kComparable, mobility_);
@@ -129,7 +131,6 @@ class Metric {
   void weigh();
   void fit_at_once();
   bool fit_blocks();
-  void square_sizes();
   Motion motion(N_Vector work) const;
   // Finishes a new mobility.
   void conclude(Form form, double scale = 1);

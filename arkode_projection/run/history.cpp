@@ -81,6 +81,7 @@ void History::commit(Change change, double t, Proposal& proposal, const Projecti
   last_.forget_gradients();
   tools_.summary.rank = proposal.outcome.rank;
   evidence_.plan = {};
+  evidence_.trend.first_step = 0;
   conservative_ = true;
   if (change == Change::kRestart) return;
   std::fill(multipliers_.begin(), multipliers_.end(), 0.0);

@@ -27,9 +27,8 @@ struct Evidence {
   struct Trend {
     long steps = 0;  // that raised no suspicion
     double recent_error = 0;
-    double recent_correction = 0;  // squared
-    double squared_speed = 0;      // of the recent steps
-    int calm_steps = 0;            // in a row, whose corrections were small beside them
+    double squared_speed = 0;  // of the recent steps
+    int calm_steps = 0;        // in a row, whose corrections were small beside them
     // The first relative correction at about this step size, squared, and the steps in a row whose
     // correction was far larger.
     double first_correction = 0;

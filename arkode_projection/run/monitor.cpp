@@ -26,8 +26,18 @@ constexpr int kCalmSteps = 3;
 constexpr double kTrendMemory = 0.9;
 // A kink can take a few retries to pass.
 constexpr double kMostEvasions = 3;
-// A share of the state that no sound run corrects step after step.
+// A share of the state, and a growth since the first step, that no sound run's corrections keep.
 constexpr double kStrain = 0.01;
+constexpr double kGrowth = 30;
+
+[[gnu::noinline]] Error blow_up(const Step& step, const Report& report) {
+  const Outcome& outcome = report.outcome;
+  return {ARKPROJ_NOT_CONSERVED,
+          join("the corrections of invariant ", report.level->worst(step.y), " have grown to ",
+               std::sqrt(outcome.squared_correction / outcome.squared_size),
+               " of the state, step after step. The steps are unstable or far too long, and the "
+               "last states are wrong already")};
+}
 
 }  // namespace
 
@@ -36,18 +46,12 @@ Monitor::Monitor(const Options& options, sunindextype length)
       trusts_predictor_(!MethodTraits(options).replaces_step),
       limits_corrections_(enabled_ && trusts_predictor_ && MethodTraits(options).default_direction),
       has_rates_(options.rates),
+      has_post_step_(options.post_step),
       length_(static_cast<double>(length)) {}
 
 double Monitor::Case::unexpected_change(int m) const {
   const double expected = step.rates != nullptr ? step.goal[m] - history.targets()[m] : 0;
   return step.y.values()[m] - step.x.values()[m] - expected;
-}
-
-// A constraint at rest has errors of any size, which would hide the others. Its corrections do not.
-bool Monitor::Case::is_sudden() const {
-  return evidence.surprise > kJump || report.failure ||
-         report.outcome.squared_correction >
-             kJump * kJump * history.evidence().trend.recent_correction;
 }
 
 bool Monitor::Case::on_trial() const {
@@ -63,8 +67,9 @@ Suspicion Monitor::suspicion_of(const Case& found) const {
   return {found.step, found.report, count, length_, trusts_predictor_};
 }
 
-std::optional<Error> Monitor::judge(const History& history, const Step& step, const Report& report,
-                                    Evidence& evidence) const {
+[[gnu::flatten]] std::optional<Error> Monitor::judge(const History& history, const Step& step,
+                                                     const Report& report,
+                                                     Evidence& evidence) const {
   const Evidence& earlier = history.evidence();
   const Case found{history, step, report, evidence};
   Evidence::Trend& trend = evidence.trend = earlier.trend;
@@ -72,13 +77,11 @@ std::optional<Error> Monitor::judge(const History& history, const Step& step, co
   evidence.surprise = 0;
   evidence.suspects.clear();
   if (step.origin.retries == 0) evidence.refusal.reset();
-  if (found.on_trial()) trend.recent_error = trend.recent_correction = trend.squared_speed = 0;
+  if (found.on_trial()) trend.recent_error = trend.squared_speed = 0;
   if (report.error) {
     evidence.surprise = *report.error / std::max(trend.recent_error, kOrdinaryError);
     trend.recent_error = std::max(*report.error, kErrorMemory * trend.recent_error);
   }
-  trend.recent_correction =
-      std::max(report.outcome.squared_correction, kErrorMemory * trend.recent_correction);
   if (report.error && (step.wants_yardsticks || stands_out(found))) {
     if (std::optional<Error> objection = look(found)) return objection;
   } else if (!report.clean) {
@@ -140,8 +143,12 @@ std::optional<Error> Monitor::gather_points(const Case& found, const Suspicion& 
     const bool known = next != suspects.end() && next->invariant == m;
     const Evidence::Suspect earlier = known ? *next++ : Evidence::Suspect{m, 0, 0};
     const double defect = std::abs(found.unexpected_change(m));
-    if (!suspicion.exceeds_round_off(m, defect) || !suspicion.exceeds_tolerances(m, defect))
+    if (!suspicion.exceeds_round_off(m, defect) || !suspicion.exceeds_tolerances(m, defect)) {
+      // A constraint at rest has errors of any size, which would keep all others from standing out.
+      worth_watching = worth_watching || (report.level->is_constraint(m) &&
+                                          defect > kFarDefect * report.level->scale(m));
       continue;
+    }
     if (defect * inverse > worst_error) worst = m;
     worst_error = std::max(worst_error, defect * inverse);
 
@@ -172,6 +179,9 @@ std::optional<Error> Monitor::refuse_far_correction(const Case& found,
   if (defect <= kStartSlack * level.scale(m) || !suspicion.exceeds_round_off(m, defect) ||
       !(suspicion.exceeds_tolerances(m, defect) || report.weighted_correction > 1))
     return std::nullopt;
+  // A post-step function may have left it. A small change there is no kick.
+  const bool inherited = 2 * std::abs(found.unexpected_change(m)) < defect;
+  if (inherited && !(has_post_step_ && defect > kFarDefect * level.scale(m))) return std::nullopt;
   found.note_refusal(m);
   return not_conserved(step.origin.can_retry ? ARKPROJ_CONV_FAIL : ARKPROJ_NOT_CONSERVED, m,
                        level.defect(step.y, m));
@@ -224,18 +234,14 @@ std::optional<Error> Monitor::follow_trend(const Case& found) const {
     trend.first_step = std::abs(step.h);
     trend.first_correction = outcome.squared_correction / outcome.squared_size;
   }
-  const double limit = std::max(kStrain * kStrain, kSurprise * trend.first_correction);
+  const double limit = std::max(kStrain * kStrain, kGrowth * kGrowth * trend.first_correction);
   const bool strained = outcome.squared_correction > limit * outcome.squared_size;
   trend.strained_steps = strained ? trend.strained_steps + 1 : 0;
   if (trend.strained_steps < Suspicion::kConviction) return std::nullopt;
-  return Error(ARKPROJ_NOT_CONSERVED,
-               join("the corrections of invariant ", report.level->worst(step.y), " have grown to ",
-                    std::sqrt(outcome.squared_correction / outcome.squared_size),
-                    " of the state, step after step. The steps are too long to be stable, and the "
-                    "last states are wrong already"));
+  return blow_up(step, report);
 }
 
-Error Monitor::not_conserved(int flag, int m, double change) const {
+[[gnu::noinline]] Error Monitor::not_conserved(int flag, int m, double change) const {
   return {
       flag,
       join("the ODE does not conserve invariant ", m, ": one step changed it by ", change,

@@ -43,7 +43,7 @@ class Monitor {
     }
     // What the step itself has added to the defect of invariant m.
     double unexpected_change(int m) const;
-    bool is_sudden() const;
+    bool is_sudden() const { return evidence.surprise > kJump || report.failure; }
     // The user's own states may be anything, until they have proved to be steps.
     bool on_trial() const;
     void note_refusal(int m) const;
@@ -63,6 +63,7 @@ class Monitor {
   bool trusts_predictor_;
   bool limits_corrections_;  // a method that the user has named does as it is told
   bool has_rates_;
+  bool has_post_step_;
   double length_;
 };
 

@@ -10,15 +10,17 @@ namespace {
 
 // Shares of a step. What changes within the first is a jump.
 constexpr double kInstant = 1e-6;
-// Over the second, a central difference has little truncation and little round-off.
+// Over the second, a difference has little truncation and little round-off.
 constexpr double kNudge = 1.0 / 256;
 
 }  // namespace
 
 Error describe(const Jump& jump, int invariant) {
-  return {ARKPROJ_NOT_CONSERVED,
-          join("invariant ", invariant, " jumps by ", jump.size, " at t = ", jump.time,
-               ". A jump needs ARKProjReset, and an angle must stay away from its cut")};
+  return {
+      ARKPROJ_NOT_CONSERVED,
+      join("invariant ", invariant, " jumps by ", jump.size, " at t = ", jump.time,
+           ". A jump needs ARKProjReset, with the parameter changed between two calls and not by "
+           "a test of t. An angle must stay away from its cut")};
 }
 
 Inquiry::Inquiry(Geometry& geometry)
@@ -48,7 +50,7 @@ const double* Inquiry::drift() {
   if (!std::exchange(asked_for_drift_, true)) {
     drift_.assign(tools_.count(), 0.0);
     try {
-      if (!add_drift(step_->x) || !add_drift(*z_)) drift_.clear();
+      if (!add_drift(step_->x, kNudge) || !add_drift(*z_, -kNudge)) drift_.clear();
     } catch (const Error& error) {
       if (!error.recoverable()) throw;
       drift_.clear();
@@ -57,18 +59,19 @@ const double* Inquiry::drift() {
   return drift_.empty() ? nullptr : drift_.data();
 }
 
-// A difference along the flow needs no exact gradient, and includes the dependence on t.
-bool Inquiry::add_drift(const Iterate& end) {
+// A difference along the flow needs no exact gradient, and includes the dependence on t. It points
+// into the step, because the invariants may be undefined outside.
+bool Inquiry::add_drift(const Iterate& end, double inward) {
   const Borrowed slope = tools_.space.borrow();
   const Borrowed point = tools_.space.borrow();
   const SlopeFn* ode = step_->origin.slope;
   if (ode == nullptr || !(*ode)(end.time(), end.state(), slope)) return false;
   values_.resize(tools_.count());
-  for (const double nudge : {kNudge, -kNudge}) {
+  for (const auto& [nudge, weight] : {std::pair{inward, 1.0}, {2 * inward, -0.5}}) {
     tools_.space.add(1, end.state(), nudge * step_->h, slope, point);
     tools_.invariants.values(end.time() + nudge * step_->h, point, values_.data());
     for (std::size_t m = 0; m < drift_.size(); ++m)
-      drift_[m] += (values_[m] - end.values()[m]) / (4 * nudge);
+      drift_[m] += weight * (values_[m] - end.values()[m]) / nudge;
   }
   tools_.consensus.agree();
   return true;

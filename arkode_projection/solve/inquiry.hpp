@@ -37,7 +37,7 @@ class Inquiry {
   const double* drift();
 
  private:
-  bool add_drift(const Iterate& end);
+  bool add_drift(const Iterate& end, double inward);
 
   Geometry& geometry_;
   Toolkit tools_;

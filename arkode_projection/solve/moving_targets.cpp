@@ -17,7 +17,8 @@ MovingTargets::MovingTargets(Geometry& geometry, const Options& options)
     : tools_(geometry.tools), level_(geometry.level), linearization_(geometry.linearization) {
   if (!options.rates) return;
   records_.reserve(tools_.count());
-  for (auto* array : {&motion_, &goal_, &slack_}) array->resize(tools_.count());
+  for (auto* array : {&motion_, &changes_, &multipliers_, &goal_, &slack_})
+    array->resize(tools_.count());
 }
 
 bool MovingTargets::any(const Records& records, bool Record::*property) {
@@ -54,15 +55,13 @@ void MovingTargets::measure(const Step& step, N_Vector work) {
 // Only the part of a gradient that the others lack can move its invariant. One solve, for the
 // changes that the rates ask for, gives the sine of each such part.
 void MovingTargets::discount_shared_directions(const Step& step) {
-  std::vector<double>& changes = goal_;
-  std::vector<double>& multipliers = slack_;
-  for (int m = 0; m < tools_.count(); ++m) changes[m] = records_[m].moves ? records_[m].change : 0;
+  for (int m = 0; m < tools_.count(); ++m) changes_[m] = records_[m].moves ? records_[m].change : 0;
   linearization_.factor(step.y.values().data(), level_, Independence::kClear);
-  linearization_.solve(changes.data(), multipliers.data());
+  linearization_.solve(changes_.data(), multipliers_.data());
   for (int m = 0; m < tools_.count(); ++m) {
-    const double alone = std::abs(multipliers[m]) * std::pow(linearization_.length(m), 2);
+    const double alone = std::abs(multipliers_[m]) * std::pow(linearization_.length(m), 2);
     if (alone == 0) motion_[m] = 0;
-    if (alone > changes[m]) motion_[m] *= std::sqrt(changes[m] / alone);
+    if (alone > changes_[m]) motion_[m] *= std::sqrt(changes_[m] / alone);
   }
 }
 
@@ -72,20 +71,22 @@ void MovingTargets::decide(const Step& step, bool all) {
     Record& record = records_[m];
     record.motion += motion_[m];
     // Changes below its round-off would leave the target behind, and freeze the state.
-    const bool unresolved = std::abs(level_.defect(step.y, m)) <= kRoundOff * level_.scale(m);
+    record.exact =
+        !all && std::abs(level_.defect(step.y, m)) <= kRealDefect * kRoundOff * level_.scale(m);
     record.yields =
-        record.moves && (all || unresolved || record.change > kWeakRate * record.motion);
+        record.moves && (all || record.exact || record.change > kWeakRate * record.motion);
   }
 }
 
-// An invariant whose round-off is as large as itself takes no part in a solve.
+// An invariant whose round-off is as large as itself takes no part in a solve. An exact one
+// stays in, or the others' corrections would spoil it.
 void MovingTargets::loosen(const Iterate& y) {
-  for (auto* array : {&goal_, &slack_}) array->resize(tools_.count());
   noise_ = &level_.noise();
   for (int m = 0; m < tools_.count(); ++m) {
     const bool yields = records_[m].yields;
     const double noise = noise_->empty() ? 0 : (*noise_)[m];
-    slack_[m] = yields ? std::max(level_.scale(m), std::abs(y.values()[m])) : noise;
+    slack_[m] =
+        yields && !records_[m].exact ? std::max(level_.scale(m), std::abs(y.values()[m])) : noise;
     goal_[m] = yields ? y.values()[m] : level_.goal()[m];
   }
   level_.aim(goal_.data());

@@ -21,6 +21,7 @@ class MovingTargets {
     double rate = 0;     // the last step's largest
     bool moves = false;  // at a rate that is not constant
     bool yields = false;
+    bool exact = false;  // the step has met it to round-off, as it meets a linear one
   };
   using Records = std::vector<Record>;
 
@@ -36,7 +37,9 @@ class MovingTargets {
   // After that agreement. With `all`, every target that moves gives way.
   void decide(const Step& step, bool all);
   // For an output, which follows its step.
-  void follow(const Records& records) { records_ = records; }
+  void follow(const Records& records) {
+    if (!goal_.empty()) records_ = records;
+  }
   const Records& records() const { return records_; }
   static bool any(const Records& records, bool Record::*property);
   bool any_yields() const { return any(records_, &Record::yields); }
@@ -54,7 +57,7 @@ class MovingTargets {
   LevelSet& level_;
   Linearization& linearization_;
   Records records_;
-  std::vector<double> motion_, goal_, slack_;
+  std::vector<double> motion_, changes_, multipliers_, goal_, slack_;
   const std::vector<double>* noise_ = nullptr;  // the level set's own, while it is loose
 };
 

@@ -13,10 +13,6 @@ namespace {
 
 constexpr int kManyIterations = 4;
 constexpr int kSmoothSteps = 2;
-// A correction above this share of the way from the last state is not a step's error.
-constexpr double kLargestShareOfStep = 0.25;
-// Below this share of the state, the direction of a correction does not matter.
-constexpr double kSmallShareOfState = 1e-3;
 
 [[noreturn]] void fail_to_solve(const Attempt& attempt) {
   if (attempt.refusal) throw Error(*attempt.refusal);
@@ -29,7 +25,7 @@ constexpr double kSmallShareOfState = 1e-3;
 Projection::Projection(Toolkit tools, const Options& options)
     : tools_(tools),
       traits_(options),
-      limits_corrections_(options.conservation_guard),
+      guarded_(options.conservation_guard),
       unit_free_(options.unit_free),
       geometry_(tools, options),
       signs_(tools.space, options),
@@ -68,27 +64,6 @@ void Projection::reserve() {
   return report_;
 }
 
-// An invariant that does not feel one of its components changes by as much as its other terms do.
-bool Projection::seems_blind(const Step& step) {
-  if (!report_.error || !probe_.advisable(level_)) return false;
-  const Yardsticks& yardsticks = inquiry_.yardsticks();
-  for (int m = 0; m < tools_.count(); ++m) {
-    const double defect = std::abs(step.y.values()[m] - step.goal[m]);
-    if (4 * defect > yardsticks.motion[m] && defect > kLoosestDefect * level_.tolerance(m))
-      return true;
-  }
-  return false;
-}
-
-bool Projection::measure_noise(const Step& step, bool objected, Iterate& z) {
-  const bool blind = seems_blind(step);
-  if (!objected && !((report_.laboured || blind) && pace_.noise_probes.admits())) return false;
-  // Otherwise y may be wild.
-  if (!probe_.run(blind ? step.y : step.x, NoiseProbe::Reach::kFurtherOut, level_)) return false;
-  attempt(step, z, all_yield_);
-  return true;
-}
-
 void Projection::attempt(const Step& step, Iterate& z, bool yields) {
   report_ = {&level_, &inquiry_};
   inquiry_.open(step, z);
@@ -114,9 +89,7 @@ void Projection::solve(const Step& step, Iterate& z) {
     climb_from_either_end(step, z);
   }
   if (outcome.corrected) {
-    pace_.may_swing = pace_.may_swing && geometry_.metric.follows_motion() && swing_.is_possible();
-    if (pace_.may_swing && !traits_.own_increment && swing_.spare(step.x.state(), step.y, z))
-      outcome.squared_correction = tools_.consensus.squared_distance(z.state(), step.y.state());
+    if (pace_.may_swing && geometry_.metric.follows_motion()) spare_tiny_swing(step, z);
     if (step.origin.adaptive) measure_in_error_norm(step, z);
     if (!step.origin.known) prefer_nearest(step, z);
     if (const double scale = geometry_.metric.scale(); scale != 1)
@@ -207,10 +180,9 @@ void Projection::climb(const Step& step, const Guess& guess, bool watched, Itera
     report_.outcome.squared_correction = solution.squared_correction;
   }
   pace_.avf_rule = static_cast<int>(geometry_.avf_rule);
-  const bool labours = traits_.fixed_direction
-                           ? attempt.iterations > kManyIterations && *report_.error < kSmallDefect
-                           : judge(attempt.error) == Grade::kRejected;
-  report_.laboured = labours;
+  report_.laboured = traits_.fixed_direction
+                         ? attempt.iterations > kManyIterations && *report_.error < kSmallDefect
+                         : judge(attempt.error) == Grade::kRejected;
 
   if (!attempt.converged ||
       (traits_.enforces && judge(level_.error(z), z, signs_, kSolvedDefect) != Grade::kGood))
@@ -315,39 +287,6 @@ void Projection::repair_noise(Guess guess, const Attempt& attempt, Iterate& z) {
                                               : "");
 }
 
-// A correction can be small in the metric and still ruin a component that the user cares about.
-// Where the metric is the library's own, z then moves to a point that the tolerances prefer.
-[[gnu::noinline]] void Projection::measure_in_error_norm(const Step& step, Iterate& z) {
-  if (!limits_corrections_ || step.origin.error_weights == nullptr) return;
-  if (report_.outcome.squared_correction * pace_.squared_weight > 1) pace_.error_norms.hurry();
-  if (!pace_.error_norms.admits()) return;
-  pace_.squared_weight =
-      std::pow(max_norm(step.origin.error_weights), 2) / static_cast<double>(tools_.space.length());
-  ErrorNorm norm(geometry_, step);
-  report_.weighted_correction = norm.of_correction(z);
-  if (report_.weighted_correction > 1 && geometry_.metric.follows_the_state()) {
-    geometry_.metric.ration(step.x.state(), step.y.state(), norm.allowances());
-    settle(step, step.y, z);
-    report_.weighted_correction = norm.of_correction(z);
-  }
-  if (report_.weighted_correction > kLargestCorrection)
-    report_.weighted_defect = norm.of_defect(work_);
-}
-
-// From a state that no step has given, one direction can lead far from the nearest point.
-[[gnu::noinline]] void Projection::prefer_nearest(const Step& step, Iterate& z) {
-  const double correction = report_.outcome.squared_correction;
-  if (!traits_.default_direction ||
-      correction <= std::pow(kSmallShareOfState, 2) * level_.squared_size() ||
-      (step.h != 0 &&
-       correction <= std::pow(kLargestShareOfStep, 2) *
-                         tools_.consensus.squared_distance(step.y.state(), step.x.state())))
-    return;
-  geometry_.metric.begin({step.x.state()}, step.y, nullptr, {}, memory_->squared_size);
-  geometry_.metric.finish();
-  settle(step, step.y, z);
-}
-
 // Removes its part along the normals at y.
 [[gnu::noinline]] void Projection::project_error_estimate(const Step& step) {
   N_Vector estimate = step.origin.error_estimate;
@@ -364,64 +303,6 @@ void Projection::repair_noise(Guess guess, const Attempt& attempt, Iterate& z) {
                                       estimate);
 }
 
-// A state of an earlier run may miss its targets by round-off that only that run knew of.
-const Outcome& Projection::start(const Iterate& y, const double* goal, OffTarget rule, Iterate& z) {
-  level_.forget_noise();
-  try {
-    admit(y, goal, rule, z);
-  } catch (const Error& error) {
-    if (error.flag() != ARKPROJ_OFF_TARGET ||
-        !probe_.run(y, NoiseProbe::Reach::kFurtherOut, level_))
-      throw;
-    admit(y, goal, rule, z);
-  }
-  return report_.outcome;
-}
-
-void Projection::admit(const Iterate& y, const double* goal, OffTarget rule, Iterate& z) {
-  pace_ = {};
-  report_ = {&level_};
-  targets_.follow({});
-  linearized_ = factored_ = true;
-  level_.aim(goal);
-  geometry_.metric.flatten();
-  const double error = geometry_.linearize(y, geometry_.metric.mobility());
-  linearization_.factor(y.values().data(), level_, Independence::kClear);
-  report_.outcome.rank = pace_.rank_at_start = linearization_.rank();
-  z.assign(y);
-  if (rule == OffTarget::kIgnore || !traits_.enforces || judge(error, y, signs_) == Grade::kGood)
-    return;
-  if (rule == OffTarget::kRefuse) return require_near_goal(y);
-  geometry_.metric.begin({y.state()}, y, nullptr, {}, level_.squared_size());
-  geometry_.metric.finish();
-  try {
-    descent_.settle(y, y.state(), z);
-  } catch (const Error& cause) {
-    if (cause.flag() != ARKPROJ_CONV_FAIL) throw;
-    fail(ARKPROJ_OFF_TARGET, "no state near the start meets the targets, which may be ",
-         "incompatible (", cause.what(), ")");
-  }
-  report_.outcome.corrected = true;
-}
-
-void Projection::require_near_goal(const Iterate& y) {
-  if (!signs_.admit(y.state())) {
-    fail(ARKPROJ_OFF_TARGET,
-         "the start breaks the sign constraints; correct it, or ask for the start to be projected");
-  }
-  for (int m = 0; m < tools_.count(); ++m) {
-    const double defect = level_.defect(y, m);
-    if (judge(std::abs(defect) * level_.inverse(m)) != Grade::kRejected ||
-        std::abs(defect) <= kStartSlack * level_.scale(m))
-      continue;
-    // At rest a constraint has no scale, and a step leaves it the round-off of round-off.
-    const double whole = linearization_.length(m) * std::sqrt(level_.squared_size());
-    if (level_.is_constraint(m) && std::abs(defect) <= kFarDefect * kEpsilon * whole) continue;
-    fail(ARKPROJ_OFF_TARGET, "the start misses the target of invariant ", m, " by ", defect,
-         "; correct it, or ask for the start to be projected");
-  }
-}
-
 void Projection::remember(Memory& memory) const {
   memory.pace = pace_;
   if (!memory.targets.empty() || !targets_.records().empty()) memory.targets = targets_.records();
@@ -434,56 +315,6 @@ void Projection::remember(Memory& memory) const {
     linearization_.keep(memory.matrix);
   // A start only makes room for it.
   if (pace_.first_step) memory.matrix.entries.clear();
-}
-
-const double* Projection::nearest(const Iterate& y, const double* goal, const Approach& approach,
-                                  const Iterate* step_end, N_Vector error_weights,
-                                  const Memory& memory, Iterate& z) {
-  level_.aim(goal);
-  level_.set_noise(memory.noise);
-  if (step_end != nullptr) {
-    level_.fit(memory.sensitivities.data(), memory.squared_size);
-    if (limits_corrections_) refuse_jump(*step_end, y);
-    targets_.follow(memory.targets);
-    if (targets_.any_yields()) targets_.loosen(y);
-  }
-  try {
-    geometry_.metric.begin(approach, y, error_weights, memory.pace.metric, memory.squared_size);
-    if (approach.peaks != nullptr) {
-      geometry_.linearize(y, y, [] {});
-    } else {
-      geometry_.metric.finish();
-    }
-    descent_.settle(y, approach.x, z);
-    if (memory.pace.may_swing && geometry_.metric.follows_motion() && z.stamp() != y.stamp() &&
-        swing_.is_possible())
-      swing_.spare(approach.x, y, z);
-  } catch (const Error&) {
-    targets_.tighten(nullptr);
-    throw;
-  }
-  targets_.tighten(&z);
-  return level_.goal();
-}
-
-void Projection::refuse_jump(const Iterate& step_end, const Iterate& y) {
-  const int m = level_.worst(y);
-  const double defect = level_.defect(y, m);
-  if (std::abs(defect) <= kFarDefect * level_.scale(m)) return;
-  if (const std::optional<Jump> jump = inquiry_.jump(step_end, y, m, defect))
-    throw describe(*jump, m);
-}
-
-bool Projection::has_values(const Iterate& y, const double* values, const Memory& memory,
-                            N_Vector sizes) {
-  work_.resize(tools_.count());
-  linearization_.gradients().sensitivities(sizes != nullptr ? sizes : y.state(), work_.data());
-  tools_.consensus.share(work_.data(), work_.size());
-  tools_.consensus.agree();
-  for (int m = 0; m < tools_.count(); ++m) work_[m] = std::max(work_[m], memory.sensitivities[m]);
-  level_.aim(values);
-  level_.set_noise(memory.noise);
-  return judge(level_.fit(work_.data(), 0, &y)) != Grade::kRejected;
 }
 
 }  // namespace arkproj

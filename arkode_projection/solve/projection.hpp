@@ -66,6 +66,7 @@ class Projection {
   void descend(const Step& step, const Guess& guess, const Attempt& attempt, Iterate& z);
   void repair_noise(Guess guess, const Attempt& attempt, Iterate& z);
   void settle(const Step& step, const Iterate& origin, Iterate& z);
+  void spare_tiny_swing(const Step& step, Iterate& z);
   void measure_in_error_norm(const Step& step, Iterate& z);
   void prefer_nearest(const Step& step, Iterate& z);
   void project_error_estimate(const Step& step);
@@ -75,7 +76,7 @@ class Projection {
 
   Toolkit tools_;
   MethodTraits traits_;
-  bool limits_corrections_;
+  bool guarded_;
   bool unit_free_;
   Geometry geometry_;
   LevelSet& level_ = geometry_.level;

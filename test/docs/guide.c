@@ -18,7 +18,7 @@ static int undamped_rhs(sunrealtype t, N_Vector y, N_Vector ydot, void* user_dat
 
 static int rhs(sunrealtype t, N_Vector y, N_Vector ydot, void* user_data) {
   undamped_rhs(t, y, ydot, user_data);
-  NV_Ith_S(ydot, 1) -= 0.1 * NV_Ith_S(y, 1);
+  NV_Ith_S(ydot, 1) -= 0.001 * NV_Ith_S(y, 1);
   return 0;
 }
 
@@ -33,7 +33,7 @@ static int gradient(sunrealtype t, N_Vector y, N_Vector* columns, void* user_dat
 }
 
 static int rate(sunrealtype t, N_Vector y, sunrealtype* rates, void* user_data) {
-  rates[0] = -0.1 * NV_Ith_S(y, 1) * NV_Ith_S(y, 1);
+  rates[0] = -0.001 * NV_Ith_S(y, 1) * NV_Ith_S(y, 1);
   return 0;
 }
 

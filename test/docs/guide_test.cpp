@@ -18,7 +18,7 @@ TEST(Guide, ADampedRunFollowsTheClosedForm) {
   const Context context;
   const Vector y = examples::serial_vector({1, 0}, context);
   ASSERT_EQ(guide_damped(y, context), 0);
-  EXPECT_LT(distance(elements(y), damped({1, 0}, 10, 0.05)), 1e-3);
+  EXPECT_LT(distance(elements(y), damped({1, 0}, 10, 0.0005)), 1e-3);
 }
 
 TEST(Guide, AKickedSymmetricRunFollowsTheClosedForm) {

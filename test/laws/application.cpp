@@ -92,6 +92,7 @@ Setup Setup::draw(std::mt19937& random, const Ranks& ranks) {
                           local ? ARKPROJ_DIRECTION_C : ARKPROJ_DIRECTION_D});
   const bool oblique = !local && !setup.rates && setup.form == Form::kSums && coin();
   setup.method = oblique ? ARKPROJ_METHOD_OBLIQUE : ARKPROJ_METHOD_PROJECTION;
+  setup.unit_free = setup.method == ARKPROJ_METHOD_PROJECTION && random() % 3 == 0;
   return setup;
 }
 
@@ -99,7 +100,7 @@ std::ostream& operator<<(std::ostream& out, const Setup& setup) {
   return out << "host " << static_cast<int>(setup.host) << ", form " << static_cast<int>(setup.form)
              << ", adaptive " << setup.adaptive << ", own Evolve " << setup.own_evolve << ", table "
              << setup.table << ", h " << setup.h << ", method " << setup.method << ", direction "
-             << setup.direction << ", solver " << setup.solver << ", rates " << setup.rates
+             << setup.direction << ", unit-free " << setup.unit_free << ", solver " << setup.solver << ", rates " << setup.rates
              << ", follows " << setup.follows << ", projects the start " << setup.projects_start
              << ", nested " << setup.nested;
 }
@@ -142,6 +143,7 @@ void Application::create_projection(const State& targets) {
   ARKProjSetLocalInvariants(proj, ranks.distributed() && setup.form != Form::kSums);
   ARKProjSetMethod(proj, setup.method);
   ARKProjSetDirection(proj, setup.direction);
+  ARKProjSetUnitFree(proj, setup.unit_free);
   if (setup.method == ARKPROJ_METHOD_OBLIQUE)
     ARKProjSetDiscreteGradient(proj, ARKPROJ_DISCRETE_GRADIENT_AVF);
   ARKProjSetSolver(proj, setup.solver);

@@ -23,6 +23,7 @@ struct Setup {
   double h;
   ARKProjMethod method;
   ARKProjDirection direction;
+  bool unit_free;
   ARKProjSolver solver;
   bool rates, follows, projects_start, nested;
 };

@@ -45,8 +45,10 @@ void look(Application& app, std::mt19937& random) {
       break;
     case 5:
       N_VConst(3, v);
+      EXPECT_EQ(ARKProjSetUnitFree(proj, SUNFALSE), 0) << app.message();
       EXPECT_EQ(ARKProjSetWeights(proj, v), 0) << app.message();
       EXPECT_EQ(ARKProjSetWeights(proj, nullptr), 0) << app.message();
+      EXPECT_EQ(ARKProjSetUnitFree(proj, setup.unit_free), 0) << app.message();
       break;
     default:
       EXPECT_EQ(ARKProjSetTolerances(proj, 1e-3, nullptr), 0) << app.message();

@@ -1,5 +1,5 @@
 #include "examples/problems/kepler.hpp"
-#include "test/support/models.hpp"
+#include "test/sweep/problem.hpp"
 
 namespace support {
 namespace {
@@ -100,6 +100,34 @@ TEST(Metric, FixedComponentsAreNeverCorrected) {
   options.fixed_components = mask;
   EXPECT_TRUE(fails_with(ARKPROJ_CONV_FAIL, "invariant 0",
                          [&] { Simulation(trace_species(), Fixed{0.2}, options).step(); }));
+}
+
+TEST(Metric, RootsOfMassesKeepTheMomentumThatIsNotListed) {
+  // A spinning rod between masses of 1 and 3, each with (x, y, u, v).
+  const auto rhs = [](const double* y, double* f) {
+    const double pull = std::pow(y[6] - y[2], 2) + std::pow(y[7] - y[3], 2);
+    for (int k = 0; k < 2; ++k) {
+      f[k] = y[2 + k];
+      f[4 + k] = y[6 + k];
+      f[2 + k] = 0.75 * pull * (y[4 + k] - y[k]);
+      f[6 + k] = -f[2 + k] / 3;
+    }
+  };
+  const Model rod =
+      sweep::model_of({0, 0, 1, 1, 1, 0, 1, 0}, rhs, 2, [](const auto* y, auto* values) {
+        values[0] = (y[4] - y[0]) * (y[4] - y[0]) + (y[5] - y[1]) * (y[5] - y[1]);
+        values[1] = (y[4] - y[0]) * (y[6] - y[2]) + (y[5] - y[1]) * (y[7] - y[3]);
+      });
+  const Context context;
+  const double root = std::sqrt(3.0);
+  const Vector weights = examples::serial_vector({1, 1, 1, 1, root, root, root, root}, context);
+  for (const bool weighted : {false, true}) {
+    Options options;
+    if (weighted) options.weights = weights;
+    Simulation run(rod, Fixed{0.2}, options);
+    run.step(15);
+    EXPECT_EQ(std::abs(run.state()[2] + 3 * run.state()[6] - 4) < 1e-13, weighted);
+  }
 }
 
 TEST(Metric, PlaceholderErrorWeightsAreRefused) {

@@ -191,5 +191,21 @@ TEST(Signs, TheCFunctionCopiesThemAndNullRemovesThem) {
   ARKProjFree(&proj);
 }
 
+TEST(Signs, AnOutputIsClampedBeforeTheInvariantsSeeIt) {
+  const Context context;
+  const Vector signs = examples::serial_vector({1, 1}, context);
+  arkproj::Options options;
+  options.constraints = signs;
+  const Model model{
+      [](double, N_Vector, N_Vector f) { N_VConst(0, f); },
+      {1, [](double, N_Vector y, double* I) { I[0] = std::pow(data(y)[0], 1.5) + data(y)[1]; }},
+      {0, 2}};
+  Simulation run(model, Fixed{0.1}, options);
+  run.step();
+  data(run.y)[0] = -1e-9;
+  run.projector.project(0.05, run.y);
+  EXPECT_EQ(run.state(), model.start);
+}
+
 }  // namespace
 }  // namespace support

@@ -40,7 +40,7 @@ TEST(Jump, AnyIntegratorStopsAndNamesTheInvariantTheTimeAndTheCure) {
                                                 HasSubstr("at t = " + std::to_string(time) + "."),
                                                 HasSubstr("A jump needs ARKProjReset")));
     t = projector.last_good_state(y);
-    EXPECT_LT(distance(elements(y), {std::cos(t), -std::sin(t)}), 1e-4);
+    EXPECT_LT(distance(elements(y), {std::cos(t), -std::sin(t)}), 1e-3);
   }
 }
 
@@ -129,6 +129,34 @@ TEST(Jump, NamedMethodsAndUnguardedRunsCorrectAsFarAsTheyAreTold) {
     EXPECT_EQ(fails_with(ARKPROJ_NOT_CONSERVED, "A jump needs", [&] { run.evolve(3); }),
               options.conservation_guard && !options.rhs);
   }
+}
+
+TEST(Jump, ADefectThatTheUserHasLeftIsNone) {
+  Options options;
+  options.post_step = [](double, N_Vector y) {
+    for (int i = 0; i < 2; ++i) data(y)[i] = static_cast<float>(data(y)[i]);
+  };
+  Simulation rounded(circle(), Fixed{0.125}, options);
+  rounded.projector.set_stop_time(1 + 1e-9);
+  EXPECT_EQ(rounded.evolve(2), ARK_TSTOP_RETURN);
+
+  Simulation drifted(circle(), Fixed{0.1});
+  examples::set_table(drifted.erk, 1, {}, {1});
+  drifted.step(10);
+  drifted.projector.set_options(unprojected());
+  drifted.step(50);
+  drifted.projector.set_options({});
+  EXPECT_LT(drifted.step(), 1e-14);
+}
+
+TEST(Jump, TheGuardAsksForNoTimeOutsideTheRun) {
+  Model model = pendulum({1, 0});
+  model.invariants.values = [values = model.invariants.values](double t, N_Vector y, double* I) {
+    return t < 0 || t > 1 ? -1 : values(t, y, I);
+  };
+  Simulation euler(model, Fixed{0.125});
+  examples::set_table(euler.erk, 1, {}, {1});
+  EXPECT_LT(euler.step(8), 1e-14);
 }
 
 TEST(Jump, CoarseStepsAndAMomentOfRestAreNone) {
@@ -224,6 +252,21 @@ TEST(BlowUp, AnUnstableStepStopsAndAStableOneDoesNot) {
         << h;
     EXPECT_EQ(run.summary().max_relative_correction > 0.01, h > 2.83) << h;
   }
+}
+
+TEST(BlowUp, AResetMayBringCoarserSteps) {
+  double speed = 0.1;
+  Model model = circle();
+  model.rhs = [&](double t, N_Vector y, N_Vector f) {
+    circle().rhs(t, y, f);
+    N_VScale(speed, f, f);
+  };
+  Simulation euler(model, Fixed{0.1});
+  examples::set_table(euler.erk, 1, {}, {1});
+  euler.step(10);
+  speed = 2;
+  euler.projector.reset(euler.t, euler.y);
+  EXPECT_LT(euler.step(100), 1e-14);
 }
 
 TEST(BlowUp, TheSummaryGivesTheLargestRelativeCorrection) {

@@ -172,6 +172,30 @@ TEST(Yield, AWeakPerturbationIsHeldAndGains) {
   EXPECT_LT(projected.summary.yielded_steps, projected.summary.steps / 50);
 }
 
+TEST(Yield, ALinearInvariantIsNotSpoiltByTheOthersCorrections) {
+  // The third component takes what the first gives, and has a source.
+  Model model = circle();
+  model.start = {1, 0, 1};
+  model.rhs = [](double t, N_Vector y, N_Vector f) {
+    circle().rhs(t, y, f);
+    data(f)[2] = 1e-8 * std::cos(t) - data(f)[0];
+  };
+  model.invariants = {2, [](double, N_Vector y, double* I) {
+                        I[0] = std::hypot(data(y)[0], data(y)[1]);
+                        I[1] = data(y)[0] + data(y)[2];
+                      }};
+  Options options;
+  options.rates = [](double t, N_Vector, double* rates) {
+    rates[0] = 0;
+    rates[1] = 1e-8 * std::cos(t);
+  };
+  Simulation run(model, Fixed{0.25}, options);
+  for (int k = 1; k <= 10; ++k) {
+    run.evolve(1.1 * k);
+    EXPECT_NEAR(run.state()[0] + run.state()[2], 2 + 1e-8 * std::sin(run.t), 1e-12);
+  }
+}
+
 TEST(Yield, AWrongRateIsStillReported) {
   for (const double friction : {0.001, 0.1, 2.0}) {
     for (const double factor : {0.0, 0.9, 1.05, -1.0}) {
