@@ -79,14 +79,16 @@ template <class EachEntry>
 void BlockScales::fit_again(sunindextype block, double threshold, EachEntry each_entry) {
   bool mixed = false;
   each_entry([&](sunindextype /*entry*/, sunindextype i) {
-    mixed = mixed || (size(i) > 0 && size_rule::standing(size(i), std::abs(peaks_[i])) < threshold);
+    mixed = mixed || (size(i) > 0 && std::max(size(i), std::abs(peaks_[i])) < threshold);
   });
   bool even = true;
   each_entry([&](sunindextype /*entry*/, sunindextype i) {
-    if (!mixed) {
-      mobility_[i] = size(i) > 0 || !std::isnormal(threshold) ? 1 : 0;
+    if (!std::isnormal(threshold)) {
+      mobility_[i] = 1;
     } else if (before_ == nullptr) {
       mobility_[i] = size_rule::clip_and_square(size(i) / threshold, size_rule::kLinearTail);
+    } else if (!mixed) {
+      mobility_[i] = std::min(1.0, size_rule::standing(size(i), peaks_[i]) / threshold);
     } else {
       mobility_[i] =
           size_rule::by_motion(motion_, scale_, std::array{before_[i], x_[i], y_[i], peaks_[i]},

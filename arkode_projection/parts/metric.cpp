@@ -12,6 +12,8 @@ namespace {
 using size_rule::kLinearTail;
 using size_rule::kReach;
 
+constexpr int kSafeExponent = 100;
+
 void validate(VectorSpace& space, N_Vector weights, N_Vector fixed) {
   for (N_Vector given : {weights, fixed}) {
     if (given != nullptr) require_operations(given);
@@ -70,6 +72,8 @@ bool Metric::follows_the_state(const Options& options) {
 }
 
 double Metric::unit() const {
+  if (unit_free_ && form_ == Form::kMotion && squared_size_ > 0)
+    return scale_ * std::sqrt(squared_size_);
   return mobility_ == nullptr || follows_the_state() ? 1 : std::sqrt(max_norm(mobility_));
 }
 
@@ -81,7 +85,11 @@ bool Metric::stands_still(double length, double sensitivity) const {
          (approach_.before != nullptr ? share : std::sqrt(share)) * state_scale() * sensitivity;
 }
 
-double Metric::state_scale() const { return scale_for(std::sqrt(squared_size_)); }
+// KINSOL feels the size of the multipliers, so a unit-free run scales them only where it must.
+double Metric::state_scale() const {
+  const double scale = scale_for(std::sqrt(squared_size_));
+  return unit_free_ && std::abs(std::ilogb(scale)) < kSafeExponent ? 1 : scale;
+}
 
 void Metric::set_weights(N_Vector weights, double scale) {
   N_VInv(weights, mobility_);
@@ -112,8 +120,13 @@ Motion Metric::motion(N_Vector work) const {
 }
 
 [[gnu::noinline]] void Metric::weigh() {
-  if (form_ == Form::kNonzero) {
-    tools_.space.mark_nonzero(approach_.x, y_->state(), mobility_);
+  if (form_ == Form::kFaded) {
+    if (!std::isnormal(threshold_)) {
+      N_VConst(1, mobility_);
+    } else {
+      tools_.space.standings({approach_.x, y_->state(), approach_.peaks}, mobility_);
+      tools_.space.clip_and_square(1 / threshold_, 1, mobility_);
+    }
     return conclude(form_);
   }
   const double scale = state_scale();

@@ -14,10 +14,10 @@ namespace arkproj {
 class Metric {
  public:
   enum class Form {
-    kFlat,     // all components move alike
-    kNonzero,  // likewise, but for those that stay zero
-    kMotion,   // the unit-free metric
-    kBlocks,   // any of those, block by block
+    kFlat,    // all components move alike
+    kFaded,   // likewise, but for those that are tiny or zero now
+    kMotion,  // the unit-free metric
+    kBlocks,  // any of those, block by block
     kOther
   };
   // What a step leaves to the next. A sum cannot tell how the least component compares with the
@@ -32,6 +32,7 @@ class Metric {
 
   static bool follows_the_state(const Options& options);
   bool follows_the_state() const { return source_ == Source::kState; }
+  bool is_unit_free() const { return unit_free_; }
   // Null for the identity.
   N_Vector mobility() const {
     return form_ == Form::kFlat ? nullptr : static_cast<N_Vector>(mobility_);
@@ -43,6 +44,8 @@ class Metric {
   bool follows_motion() const {
     return form_ == Form::kMotion || (form_ == Form::kBlocks && approach_.peaks != nullptr);
   }
+  // And only because the sizes are mixed.
+  bool follows_motion_throughout() const { return form_ == Form::kMotion && !unit_free_; }
   // Whether an invariant with a gradient of this length in the metric barely feels the motion.
   bool stands_still(double length, double sensitivity) const;
 
@@ -114,14 +117,15 @@ class Metric {
   double state_scale() const;
   void set_weights(N_Vector weights, double scale);
   void survey() {
-    survey_ = tools_.space.survey({approach_.x, y_->state(), approach_.peaks},
-                                  habit_.large / size_rule::kComparable, mobility_);
-    for (double* sum : {&survey_.total, &survey_.small, &survey_.zeros})
+    threshold_ = habit_.large / size_rule::kComparable;
+    survey_ =
+        tools_.space.survey({approach_.x, y_->state(), approach_.peaks}, threshold_, mobility_);
+    for (double* sum : {&survey_.total, &survey_.small, &survey_.faded})
       tools_.consensus.share(sum, 1);
   }
   Form surveyed_form() const {
     if (survey_.small > 0) return Form::kMotion;
-    return survey_.zeros > 0 || fixed_ != nullptr ? Form::kNonzero : Form::kFlat;
+    return survey_.faded > 0 || fixed_ != nullptr ? Form::kFaded : Form::kFlat;
   }
   void take(Form form) {
     form_ = form;
@@ -149,6 +153,7 @@ class Metric {
   double squared_size_ = 0;
   Approach approach_;
   const Iterate* y_ = nullptr;  // until the metric is final
+  double threshold_ = 0;
   Survey survey_{};
 };
 

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "arkode_projection/run/suspicion.hpp"
 #include "arkode_projection/solve/projection.hpp"
 
 namespace arkproj {
@@ -14,6 +15,7 @@ struct Evidence {
     int invariant;
     int points;
     double curvature;  // its recent curvature term
+    Drift drift{};
   };
 
   // When to look next. A start renews it.

@@ -143,26 +143,28 @@ std::optional<Error> Monitor::gather_points(const Case& found, const Suspicion& 
     const bool known = next != suspects.end() && next->invariant == m;
     const Evidence::Suspect earlier = known ? *next++ : Evidence::Suspect{m, 0, 0};
     const double defect = std::abs(found.unexpected_change(m));
-    if (!suspicion.exceeds_round_off(m, defect) || !suspicion.exceeds_tolerances(m, defect)) {
-      // A constraint at rest has errors of any size, which would keep all others from standing out.
-      worth_watching = worth_watching || (report.level->is_constraint(m) &&
-                                          defect > kFarDefect * report.level->scale(m));
-      continue;
-    }
-    if (defect * inverse > worst_error) worst = m;
-    worst_error = std::max(worst_error, defect * inverse);
-
     const double change = step.y.values()[m] - step.x.values()[m];
     const double curvature =
         std::max(std::abs(change - yardsticks.slope[m]), kCurvatureMemory * earlier.curvature);
-    int points = suspicion.weigh(m, defect, curvature);
-    if (points < Suspicion::kStrong && change == found.unexpected_change(m))
-      points = std::max(points, suspicion.weigh_drift(m, change, evidence.trend.steps));
-    worth_watching =
-        worth_watching || points > 0 || suspicion.weigh(m, defect, curvature, kWorthWatching) > 0;
-    if (points == 0) continue;
-    evidence.suspects.push_back({m, earlier.points + points, curvature});
-    if (earlier.points + points >= Suspicion::kConviction)
+    int points = 0;
+    bool is_drift = false;
+    if (suspicion.exceeds_round_off(m, defect) && suspicion.exceeds_tolerances(m, defect)) {
+      if (defect * inverse > worst_error) worst = m;
+      worst_error = std::max(worst_error, defect * inverse);
+      points = suspicion.weigh(m, defect, curvature);
+      is_drift = change == found.unexpected_change(m) &&
+                 suspicion.is_drift(m, change, curvature, evidence.trend.steps);
+      worth_watching = worth_watching || suspicion.weigh(m, defect, curvature, kWorthWatching) > 0;
+    } else if (report.level->is_constraint(m) && defect > kFarDefect * report.level->scale(m)) {
+      // At rest it has errors of any size, which would keep all others from standing out.
+      worth_watching = true;
+    }
+    const Evidence::Suspect now{m, points > 0 ? earlier.points + points : 0, curvature,
+                                suspicion.follow(earlier.drift, m, change, is_drift)};
+    if (now.points == 0 && now.drift.presence == 0) continue;
+    worth_watching = true;
+    evidence.suspects.push_back(now);
+    if (now.points >= Suspicion::kConviction || now.drift.convicts())
       return not_conserved(ARKPROJ_NOT_CONSERVED, m, step.y.values()[m] - step.goal[m]);
   }
   step.wants_yardsticks ? evidence.plan.looks.note_look() : evidence.plan.looks.skip();

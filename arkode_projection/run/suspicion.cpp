@@ -14,6 +14,7 @@ constexpr double kExactShare = 1e-4;
 constexpr double kInexactShare = 0.05;
 // Shares of an invariant's scale that its terms move in a step. Loose tolerances allow steps so
 // long that neither the curvature nor the error estimate holds.
+constexpr double kLeastStride = 0.01;
 constexpr double kShortStride = 0.1;
 constexpr double kLongStride = 0.5;
 // The share of the curvature term that an implicit step with a stale Jacobian can leave.
@@ -47,9 +48,10 @@ bool Suspicion::exceeds_round_off(int m, double defect) const {
   // The step's end time is rounded too, which an invariant that depends on t feels.
   if (defect * std::abs(step_.h) <= 8 * kEpsilon * std::abs(step_.end()) * motion) return false;
   // Near rest, the motion itself is the round-off of the forces. Without tolerances to tell what
-  // size matters, the state as a whole shows that.
+  // size matters, the state as a whole does. A constraint has no other size.
   const double size = std::sqrt(level_.squared_size());
-  if (!step_.origin.adaptive && std::sqrt(yardsticks_.squared_length) <= kResidualNoise * size &&
+  const bool rests = std::sqrt(yardsticks_.squared_length) <= kResidualNoise * size;
+  if (!step_.origin.adaptive && (rests || level_.is_constraint(m)) &&
       defect <= yardsticks_.round_off[m] * size)
     return false;
   // In any units, so does an invariant that hardly feels the motion. That excuses constraints.
@@ -81,15 +83,28 @@ int Suspicion::weigh(int m, double defect, double curvature, double strictness) 
 
 // A constraint whose derivative is not listed drifts by the errors of all earlier steps, so the
 // share that is let pass grows with their number.
-int Suspicion::weigh_drift(int m, double change, long steps) const {
-  const double share = std::min(kExactShare * static_cast<double>(steps + 1), kInexactShare);
-  if (!trusts_predictor_ || report_.failure || std::abs(change) <= share * yardsticks_.motion[m])
-    return 0;
+bool Suspicion::is_drift(int m, double change, double curvature, long steps) const {
+  const double motion = yardsticks_.motion[m];
+  if (!trusts_predictor_ || report_.failure || std::abs(change) <= kExactShare * motion)
+    return false;
+  const double turn = std::max(curvature / motion, motion / level_.scale(m));
+  const double error = std::min(kExactShare, std::pow(turn, step_.origin.order + 1));
+  if (std::abs(change) <=
+      std::min(kExactShare + error * static_cast<double>(steps), kInexactShare) * motion)
+    return false;
   const double* drift = report_.inquiry->drift();
-  if (drift == nullptr || !(std::abs(change - drift[m]) < std::abs(drift[m]) / 2)) return 0;
-  // Where its terms stand still, any drift looks large beside them.
+  return drift != nullptr && std::abs(change - drift[m]) < std::abs(drift[m]) / 2;
+}
+
+// Where its terms stand still, any drift looks large beside them. So a step counts by its stride.
+Drift Suspicion::follow(const Drift& earlier, int m, double change, bool is_drift) const {
+  if (!is_drift && earlier.presence == 0) return {};
   const double stride = yardsticks_.motion[m] / level_.scale(m);
-  return std::max(kWeak, static_cast<int>(2 * kStrong * std::min(1.0, stride / kShortStride)));
+  const double share = stride < kShortStride ? std::max(stride, kLeastStride) : kShortStride;
+  const Drift now{(1 - share) * earlier.net + change,
+                  (1 - share) * earlier.gross + std::abs(change),
+                  (1 - share) * earlier.presence + (is_drift ? share : 0)};
+  return now.presence < share / 2 ? Drift() : now;
 }
 
 }  // namespace arkproj

@@ -4,6 +4,16 @@
 
 namespace arkproj {
 
+// What the ODE itself has lately done to an invariant. A forced ODE, such as MRIStep's inner one,
+// may push it back and forth, which is no drift.
+struct Drift {
+  double net = 0;
+  double gross = 0;
+  double presence = 0;  // the recent share of the way on which the ODE made the defect
+
+  bool convicts() const { return presence > 0.5 && 2 * std::abs(net) > gross; }
+};
+
 // Weighs each invariant's defect in one step against what the step's error can explain. It has two
 // yardsticks: the integrator's tolerances, and the curvature term of the invariant along the step,
 // which bounds the defect of any consistent method that the ODE conserves it for.
@@ -26,8 +36,10 @@ class Suspicion {
   // For a defect that exceeds both: the points that count against the invariant. A `strictness`
   // below 1 lowers the limit on the curvature.
   int weigh(int m, double defect, double curvature, double strictness = 1) const;
-  // Likewise, by what the ODE itself does to the invariant. `steps` came before this one.
-  int weigh_drift(int m, double change, long steps) const;
+  // Likewise: whether the ODE itself made that change. `steps` came before this one.
+  bool is_drift(int m, double change, double curvature, long steps) const;
+  // Adds this step to the account. It is empty once no drift has been seen for long.
+  Drift follow(const Drift& earlier, int m, double change, bool is_drift) const;
 
  private:
   const Step& step_;

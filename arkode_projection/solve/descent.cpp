@@ -53,8 +53,12 @@ bool Descent::is_far(const Iterate& z) const {
   return false;
 }
 
+// Both limit a move by the state's 2-norm. A unit-free run does without that, or else counts it.
 Move Descent::step(Iterate& z, N_Vector mobility) {
-  return is_far(z) ? trust_region_.run(z, level_, mobility) : line_search_.run(z, level_, mobility);
+  const bool unit_free = geometry_.metric.is_unit_free();
+  if (!is_far(z)) return line_search_.run(z, level_, mobility, !unit_free);
+  if (unit_free && !std::exchange(used_units_, true)) ++tools_.summary.metric_fallbacks;
+  return trust_region_.run(z, level_, mobility);
 }
 
 Move Descent::take_pass(Iterate& z, bool stalled) {
@@ -90,6 +94,7 @@ bool Descent::run(Iterate& z, double leash) {
   if (!signs_.admit(z.state())) signs_.clamp(z.move(z.time()));
   z.values();
   trust_region_.reset();
+  used_units_ = false;
   bool came_far = true;
   double last_error = std::numeric_limits<double>::infinity();
   for (int pass = 0, slow_passes = 0; pass < most_passes_ && slow_passes < kMostSlowPasses;
@@ -102,7 +107,9 @@ bool Descent::run(Iterate& z, double leash) {
     slow_passes += move.slow ? 1 : 0;
     leash -= move.length;
     if (leash < 0) return false;
-    came_far = 4 * move.length * move.length > level_.squared_size();
+    came_far = geometry_.metric.is_unit_free()
+                   ? used_units_
+                   : 4 * move.length * move.length > level_.squared_size();
     if (!came_far && judge(level_.error(z)) == Grade::kGood) break;
   }
   return judge(level_.error(z), z, signs_) != Grade::kRejected;

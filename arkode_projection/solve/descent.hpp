@@ -41,6 +41,7 @@ class Descent {
   LineSearch line_search_;
   TrustRegion trust_region_;
   int most_passes_;
+  bool used_units_ = false;
   Vector unpinned_;  // the mobility, less that of the components that stand on a bound
   Iterate saved_origin_;
   std::vector<double> defects_, sensitivities_;

@@ -92,13 +92,13 @@ LineSearch::Sample LineSearch::retreat(const Line& line, Sample last) {
   return last;
 }
 
-Move LineSearch::run(Iterate& z, const LevelSet& level, N_Vector mobility) {
+Move LineSearch::run(Iterate& z, const LevelSet& level, N_Vector mobility, bool cautious) {
   const Borrowed point = tools_.space.borrow();
   const Line line{z, level, mobility, point, aim(z, level), level.error(z)};
   if (!(line.gap > 0) || !std::isfinite(line.gap)) return {};
   const double length = std::sqrt(tools_.consensus.total(displace(line, 1)));
   const double trusted = kTrustedShare * std::sqrt(level.squared_size());
-  Sample found = sample(line, trusted > 0 ? std::min(1.0, trusted / length) : 1);
+  Sample found = sample(line, cautious && trusted > 0 ? std::min(1.0, trusted / length) : 1);
   if (helps(found.fraction, found.gap_left)) {
     found = advance(line, found);
   } else if (judge(line.error) == Grade::kRejected) {

@@ -21,7 +21,8 @@ class LineSearch {
   LineSearch(Toolkit tools, Linearization& linearization, SignConstraints& signs);
 
   // The linearization must be factored at z, with this mobility.
-  Move run(Iterate& z, const LevelSet& level, N_Vector mobility);
+  // If `cautious`, its first trial is short beside the state.
+  Move run(Iterate& z, const LevelSet& level, N_Vector mobility, bool cautious);
   // Zeroes the mobility of components that stand on a bound which that step would cross. Returns
   // whether there are any.
   bool pin_blocked(Iterate& z, const LevelSet& level, N_Vector mobility);

@@ -26,7 +26,6 @@ Projection::Projection(Toolkit tools, const Options& options)
     : tools_(tools),
       traits_(options),
       guarded_(options.conservation_guard),
-      unit_free_(options.unit_free),
       geometry_(tools, options),
       signs_(tools.space, options),
       corrector_(geometry_, options),
@@ -35,7 +34,8 @@ Projection::Projection(Toolkit tools, const Options& options)
       swing_(geometry_, descent_),
       inquiry_(geometry_),
       targets_(geometry_, options),
-      start_as_guess_(tools) {
+      start_as_guess_(tools),
+      first_opinion_(tools) {
   for (auto* array : {&work_, &multipliers_}) array->reserve(tools.count());
 }
 
@@ -90,6 +90,8 @@ void Projection::solve(const Step& step, Iterate& z) {
   }
   if (outcome.corrected) {
     if (pace_.may_swing && geometry_.metric.follows_motion()) spare_tiny_swing(step, z);
+    if (geometry_.metric.follows_motion_throughout() && is_unresolved(step, z))
+      prefer_given_units(step, z);
     if (step.origin.adaptive) measure_in_error_norm(step, z);
     if (!step.origin.known) prefer_nearest(step, z);
     if (const double scale = geometry_.metric.scale(); scale != 1)
@@ -215,7 +217,7 @@ void Projection::climb(const Step& step, const Guess& guess, bool watched, Itera
 // An error estimate is projected in the step's metric, and is then least in the integrator's norm.
 void Projection::begin_metric(const Step& step, const Iterate& guess) {
   Metric& metric = geometry_.metric;
-  const bool on_a_path = step.origin.known || unit_free_ || is_on_a_path(step);
+  const bool on_a_path = step.origin.known || metric.is_unit_free() || is_on_a_path(step);
   metric.begin(on_a_path ? step.approach : Approach{step.x.state()}, guess,
                step.origin.error_weights, pace_.metric, memory_->squared_size);
   if (!step.origin.tests_projected_error || !metric.follows_the_state()) return;
@@ -230,7 +232,7 @@ bool Projection::meets_last_tolerances(const Step& step) {
   N_Vector y = step.y.state();
   double square = 0;
   // A state's size depends on its units.
-  if (unit_free_) return false;
+  if (geometry_.metric.is_unit_free()) return false;
   if (space.distributed()) {
     // This takes a reduction. The other directions need theirs for their Jacobian.
     if (pace_.corrected || !corrector_.equation().follows_predictor_gradients()) return false;

@@ -67,6 +67,8 @@ class Projection {
   void repair_noise(Guess guess, const Attempt& attempt, Iterate& z);
   void settle(const Step& step, const Iterate& origin, Iterate& z);
   void spare_tiny_swing(const Step& step, Iterate& z);
+  bool is_unresolved(const Step& step, Iterate& z);
+  void prefer_given_units(const Step& step, Iterate& z);
   void measure_in_error_norm(const Step& step, Iterate& z);
   void prefer_nearest(const Step& step, Iterate& z);
   void project_error_estimate(const Step& step);
@@ -77,7 +79,6 @@ class Projection {
   Toolkit tools_;
   MethodTraits traits_;
   bool guarded_;
-  bool unit_free_;
   Geometry geometry_;
   LevelSet& level_ = geometry_.level;
   Linearization& linearization_ = geometry_.linearization;
@@ -88,7 +89,7 @@ class Projection {
   TinySwing swing_;
   Inquiry inquiry_;
   MovingTargets targets_;
-  Iterate start_as_guess_;
+  Iterate start_as_guess_, first_opinion_;
   std::vector<double> work_, multipliers_;
 
   // Of the call in hand.

@@ -23,8 +23,9 @@ struct Pace {
   double squared_weight = 0;        // the largest error weight then, over the length
   Metric::Habit metric;
   bool corrected = false;
-  bool may_swing = true;  // no step has shown more than a tiny swing
-  int smooth_steps = 0;   // in a row, among states of unknown origin
+  bool may_swing = true;   // no step has shown more than a tiny swing
+  int steps_in_doubt = 0;  // that are left, after one that did not resolve its motion
+  int smooth_steps = 0;    // in a row, among states of unknown origin
   int rank_at_start = 0;
   int avf_rule = 0;
 };

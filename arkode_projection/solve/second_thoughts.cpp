@@ -1,5 +1,7 @@
 // The reasons for which a Projection solves a step again.
+#include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "arkode_projection/solve/projection.hpp"
 
@@ -10,6 +12,12 @@ namespace {
 constexpr double kLargestShareOfStep = 0.25;
 // Below this share of the state, the direction of a correction does not matter.
 constexpr double kSmallShareOfState = 1e-3;
+// In the unit-free metric, a correction of length 1 is as large as the second differences.
+constexpr double kUnresolvedLength = 1e-2;
+// The relative error of a power of t has died away after so many steps.
+constexpr int kStepsInDoubt = 64;
+// A correction up to this many times the shortest explains a defect about as well.
+constexpr double kPlausible = 10;
 
 }  // namespace
 
@@ -39,6 +47,56 @@ void Projection::spare_tiny_swing(const Step& step, Iterate& z) {
   if (pace_.may_swing && !traits_.own_increment && swing_.spare(step.x.state(), step.y, z))
     report_.outcome.squared_correction =
         tools_.consensus.squared_distance(z.state(), step.y.state());
+}
+
+// From rest, components grow like high powers of t, and the first steps get the least of them wrong
+// by a share that no shorter step would lessen. Second differences cannot tell which one that is.
+// The signs are an invariant whose terms were all zero, or a correction that comes near them.
+bool Projection::is_unresolved(const Step& step, Iterate& z) {
+  if (traits_.own_increment) return false;
+  double squared_length = 0;
+  bool from_rest = false;
+  for (int m = 0; m < tools_.count(); ++m) {
+    squared_length -= z.multipliers()[m] * level_.defect(step.y, m);
+    from_rest =
+        from_rest || (memory_->sensitivities[m] == 0 && linearization_.sensitivities()[m] > 0);
+  }
+  const double length = std::sqrt(std::abs(squared_length)) * geometry_.metric.scale();
+  const int left = memory_->pace.steps_in_doubt;
+  pace_.steps_in_doubt =
+      from_rest || length > kUnresolvedLength ? kStepsInDoubt : std::max(left - 1, 0);
+  return pace_.steps_in_doubt > 0;
+}
+
+// The units may tell. Their answer stands if the unit-free metric finds it plausible too.
+void Projection::prefer_given_units(const Step& step, Iterate& z) {
+  VectorSpace& space = tools_.space;
+  Metric& metric = geometry_.metric;
+  const double scale = metric.scale();
+  const Borrowed mobility = space.borrow();
+  N_VConst(std::numeric_limits<double>::min(), mobility);
+  space.add(1, mobility, 1, metric.mobility(), mobility);
+  const auto squared_length = [&] {
+    const Borrowed correction = space.borrow();
+    const Borrowed weighted = space.borrow();
+    space.add(1, z.state(), -1, step.y.state(), correction);
+    N_VScale(scale, correction, correction);
+    N_VDiv(correction, mobility, weighted);
+    return tools_.consensus.total(space.dot(correction, weighted));
+  };
+  const double shortest = squared_length();
+  const Borrowed kept = space.borrow();
+  first_opinion_.view(z.time(), kept);
+  first_opinion_.assign(z);
+  for (double& multiplier : first_opinion_.multipliers()) multiplier = multiplier * scale * scale;
+
+  metric.begin({step.x.state()}, step.y, nullptr, {}, memory_->squared_size);
+  metric.finish();
+  z.assign(step.y);
+  if (!descent_.run(z) || !(squared_length() <= kPlausible * kPlausible * shortest))
+    return z.assign(first_opinion_);
+  ++tools_.summary.metric_fallbacks;
+  report_.outcome.squared_correction = tools_.consensus.squared_distance(z.state(), step.y.state());
 }
 
 // A correction can be small in the metric and still ruin a component that the user cares about.

@@ -1,5 +1,4 @@
 #include <cmath>
-#include <limits>
 
 #include "arkode_projection/vectors/vector_space.hpp"
 
@@ -82,8 +81,7 @@ class GenericSpace final : public VectorSpace {
     const double total = dot(work, factor);
     if (!std::isnormal(threshold)) return {total, 0, 1};
     add_distance(size_rule::kReach, motion.x, motion.y, work);
-    N_VScale(size_rule::kReach, work, factor);
-    take_extreme(-1, motion.peaks, factor);
+    N_VScale(1, motion.peaks, factor);
     take_extreme(1, work, factor);
     {
       const Borrowed ones = borrow();
@@ -94,12 +92,13 @@ class GenericSpace final : public VectorSpace {
     return {total, dot(work, factor), 1};
   }
 
-  void mark_nonzero(N_Vector x, N_Vector y, N_Vector mobility) override {
-    const Borrowed padded = borrow();
-    add_magnitudes(x, y, mobility);
-    N_VConst(std::numeric_limits<double>::min(), padded);
-    N_VLinearSum(1, padded, 1, mobility, padded);
-    N_VDiv(mobility, padded, mobility);
+  void standings(const Motion& motion, N_Vector standings) override {
+    const Borrowed size = borrow();
+    N_VAbs(motion.y, size);
+    add_distance(size_rule::kReach, motion.x, motion.y, size);
+    N_VScale(size_rule::kReach, size, standings);
+    take_extreme(-1, motion.peaks, standings);
+    take_extreme(1, size, standings);
   }
 
   void weigh_by_motion(const Motion& motion, double scale, N_Vector mobility) override {
@@ -109,7 +108,12 @@ class GenericSpace final : public VectorSpace {
     N_VLinearSum(1, motion.y, -1, motion.x, size);
     N_VLinearSum(-motion.ratio, bend, 1, size, bend);
     N_VAbs(bend, bend);
-    add_magnitudes(motion.x, motion.y, size);
+    {
+      const Borrowed magnitude = borrow();
+      N_VAbs(motion.x, size);
+      N_VAbs(motion.y, magnitude);
+      N_VLinearSum(1, size, 1, magnitude, size);
+    }
     take_extreme(-1, size, bend);
     add_distance(size_rule::kLeastBend, motion.x, motion.y, bend);
     N_VScale(scale, bend, bend);
@@ -156,12 +160,6 @@ class GenericSpace final : public VectorSpace {
     N_VAbs(distance, distance);
     N_VLinearSum(1, v, 1, other, v);
     N_VLinearSum(0.5, v, sign / 2, distance, v);
-  }
-  void add_magnitudes(N_Vector x, N_Vector y, N_Vector sum) {
-    const Borrowed magnitude = borrow();
-    N_VAbs(x, sum);
-    N_VAbs(y, magnitude);
-    N_VLinearSum(1, sum, 1, magnitude, sum);
   }
   // v += |v|.
   void double_positive_part(N_Vector v) {

@@ -130,20 +130,24 @@ class HostSpace final : public VectorSpace {
   }
 
   Survey survey(const Motion& motion, double threshold, N_Vector /*work*/) override {
-    const auto [total, small, zeros] = apply<3>([threshold, x = data(motion.x), y = data(motion.y),
+    const auto [total, small, faded] = apply<3>([threshold, x = data(motion.x), y = data(motion.y),
                                                  peaks = data(motion.peaks)](auto at, auto& sums) {
       const host::Pair magnitude = host::abs(at.load(y));
       const host::Pair size = magnitude + size_rule::kReach * host::abs(at.load(y) - at.load(x));
       sums[0] += magnitude;
-      sums[1] += size_rule::standing(size, at.load(peaks)) < threshold ? size : 0;
-      sums[2] += size > 0 ? 0 : at.ones();
+      const host::Pair peak = at.load(peaks);
+      sums[1] += size_rule::greater(size, peak) < threshold ? size : 0;
+      sums[2] += size_rule::standing(size, peak) > threshold ? 0 : at.ones();
     });
-    return {total, small, zeros};
+    return {total, small, faded};
   }
 
-  void mark_nonzero(N_Vector x, N_Vector y, N_Vector mobility) override {
-    apply<0>([p = data(x), q = data(y), to = data(mobility)](auto at, auto&) {
-      at.store(host::abs(at.load(p)) + host::abs(at.load(q)) > 0 ? at.ones() : 0, to);
+  void standings(const Motion& motion, N_Vector standings) override {
+    apply<0>([x = data(motion.x), y = data(motion.y), peaks = data(motion.peaks),
+              to = data(standings)](auto at, auto&) {
+      const host::Pair size =
+          host::abs(at.load(y)) + size_rule::kReach * host::abs(at.load(y) - at.load(x));
+      at.store(size_rule::standing(size, at.load(peaks)), to);
     });
   }
 

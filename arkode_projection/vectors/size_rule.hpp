@@ -20,8 +20,8 @@ struct Motion {
 
 struct Survey {
   double total;  // of |y|
-  double small;  // positive if a component is below the threshold, and does not stay zero
-  double zeros;  // positive if a component may stay zero
+  double small;  // positive if a component has always been below the threshold, but is not zero
+  double faded;  // positive if one's standing may be below it now
 };
 
 namespace size_rule {
@@ -47,8 +47,7 @@ Number greater(Number a, Number b) {
   return a > b ? a : b;
 }
 
-// What counts in the comparison of sizes. A peak bridges a slow passage through zero, but does not
-// make up for a component that has died away.
+// A peak bridges a slow passage through zero, but does not make up for a component that has faded.
 template <class Number>
 Number standing(Number size, Number peak) {
   return greater(size, lesser(peak, kReach * size));

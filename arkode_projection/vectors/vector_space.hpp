@@ -108,10 +108,9 @@ class VectorSpace {
 
   // peaks = max(peaks, |y|).
   virtual void raise_peaks(N_Vector y, N_Vector peaks) = 0;
-  // A component is small if its size_rule::standing is below `threshold`.
+  // These two take sizes with size_rule::kReach.
   virtual Survey survey(const Motion& motion, double threshold, N_Vector work) = 0;
-  // mobility = 0 where x and y are zero, and 1 elsewhere.
-  virtual void mark_nonzero(N_Vector x, N_Vector y, N_Vector mobility) = 0;
+  virtual void standings(const Motion& motion, N_Vector standings) = 0;
   // mobility = size_rule::by_motion. It may be motion.before.
   virtual void weigh_by_motion(const Motion& motion, double scale, N_Vector mobility) = 0;
   // sizes = |y| + reach |y - x|. Returns the sums of them and of their squares, for a reach of 1.

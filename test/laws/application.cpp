@@ -100,9 +100,9 @@ std::ostream& operator<<(std::ostream& out, const Setup& setup) {
   return out << "host " << static_cast<int>(setup.host) << ", form " << static_cast<int>(setup.form)
              << ", adaptive " << setup.adaptive << ", own Evolve " << setup.own_evolve << ", table "
              << setup.table << ", h " << setup.h << ", method " << setup.method << ", direction "
-             << setup.direction << ", unit-free " << setup.unit_free << ", solver " << setup.solver << ", rates " << setup.rates
-             << ", follows " << setup.follows << ", projects the start " << setup.projects_start
-             << ", nested " << setup.nested;
+             << setup.direction << ", unit-free " << setup.unit_free << ", solver " << setup.solver
+             << ", rates " << setup.rates << ", follows " << setup.follows
+             << ", projects the start " << setup.projects_start << ", nested " << setup.nested;
 }
 
 Application::Application(const Setup& chosen, const Ranks& processes, double start,

@@ -66,7 +66,7 @@ TEST(Units, PowersOfTwoChangeNoBitOfAUnitFreeRun) {
   int compared = 0;
   for (const sweep::Problem& problem : sweep::all_problems()) {
     if (problem.fixed_steps <= 0 || problem.fixed_steps > 500) continue;
-    sweep::Setting setting{0, 0, problem.fixed_steps};
+    sweep::Setting setting{0, 0, problem.fixed_steps, false, 2 + static_cast<int>(random() % 4)};
     const sweep::Trajectory natural = sweep::integrate(problem, setting, unit_free());
     setting.units = sweep::draw_units(problem, random);
     for (double& unit : setting.units) unit = std::ldexp(1, std::ilogb(unit));
@@ -98,6 +98,37 @@ TEST(Units, MethodsOfOrdersTwoToFiveKeepTheirOrder) {
   }
 }
 
+// An oscillator at rest, and the work that a force does on it.
+Model driven(const std::function<double(double)>& force) {
+  return {[=](double t, N_Vector y, N_Vector f) {
+            const State slope{data(y)[1], force(t) - data(y)[0], force(t) * data(y)[1]};
+            std::copy(slope.begin(), slope.end(), data(f));
+          },
+          {1,
+           [](double, N_Vector y, double* I) {
+             I[0] = (std::pow(data(y)[0], 2) + std::pow(data(y)[1], 2)) / 2 - data(y)[2];
+           }},
+          {0, 0, 0}};
+}
+
+TEST(Units, ADrivenStartFromRestKeepsItsOrder) {
+  for (const Model& model : {driven([](double t) { return std::pow(std::sin(t), 2); }),
+                             driven([](double t) { return std::exp(-4 * (t - 5) * (t - 5)); })}) {
+    const sweep::Problem problem{"driven", model, 10, 1, 1};
+    const sweep::Trajectory reference = sweep::integrate(problem, {0, 0, 20000, false, 5});
+    for (int order = 3; order <= 5; ++order) {
+      for (const int steps : {50, 200, 800}) {
+        const sweep::Setting setting{0, 0, steps, false, order};
+        const sweep::Trajectory projected = sweep::integrate(problem, setting, Options());
+        EXPECT_EQ(projected.failure, "");
+        EXPECT_LT(sweep::error_of(problem, projected, reference),
+                  4 * sweep::error_of(problem, sweep::integrate(problem, setting), reference))
+            << order << " " << steps;
+      }
+    }
+  }
+}
+
 TEST(Units, RoundOffIsNotCorrectedIntoATinySwing) {
   std::mt19937 random(4);
   for (int k = 0; k < 24; ++k) {
@@ -121,6 +152,22 @@ TEST(Units, RoundOffIsNotCorrectedIntoATinySwing) {
     };
     EXPECT_LT(error(Options()), 10 * error({})) << angle << " " << k;
   }
+}
+
+TEST(Units, APendulumSettlesAsItDoesAlone) {
+  sweep::Problem problem = problem_named("pendulum");
+  problem.model.rhs = [plain = problem.model.rhs](double t, N_Vector y, N_Vector f) {
+    plain(t, y, f);
+    for (int i = 2; i < 4; ++i) data(f)[i] -= data(y)[i];
+  };
+  problem.end = 49;
+  const auto last_swing = [&](int steps, const std::optional<Options>& options) {
+    const sweep::Trajectory run = sweep::integrate(problem, {0, 0, steps, false, 5}, options);
+    return State{run.states.at(7)[0], run.states.at(7)[2]};
+  };
+  const State reference = last_swing(14000, {});
+  EXPECT_LT(distance(last_swing(1400, Options()), reference),
+            3 * distance(last_swing(1400, {}), reference));
 }
 
 TEST(Units, WeightsMayHaveAnySize) {

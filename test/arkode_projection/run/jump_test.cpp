@@ -175,7 +175,8 @@ TEST(Jump, CoarseStepsAndAMomentOfRestAreNone) {
 
 #if SUNDIALS_AT_LEAST(7, 2)
 
-TEST(Damping, TheSlopeRevealsItInMriStepsInnerIntegrator) {
+// Returns the message of a projection that is attached to the inner integrator.
+std::string multirate_run(double damping) {
   const Context context;
   const Vector y = examples::serial_vector({0.6, 0, 0.8}, context);
   const ArkStep fast(
@@ -187,24 +188,29 @@ TEST(Damping, TheSlopeRevealsItInMriStepsInnerIntegrator) {
       nullptr, y, context);
   ARK(SStolerances)(fast, 1e-4, 1e-4);
   MRIStepInnerStepper inner = make_inner_stepper(fast);
-  const ARKRhsFn slow = [](double, N_Vector x, N_Vector f, void*) {
-    N_VScale(-0.1, x, f);
+  const ARKRhsFn slow = [](double, N_Vector x, N_Vector f, void* rate) {
+    N_VScale(-*static_cast<double*>(rate), x, f);
     data(f)[0] += data(x)[2];
     data(f)[2] -= data(x)[0];
     return 0;
   };
   void* outer = MRIStepCreate(slow, nullptr, 0, y, inner, context);
   MRI(SetFixedStep)(outer, 0.1);
+  MRI(SetUserData)(outer, &damping);
   Projector projector(circle().invariants, context);
   projector.attach(arkproj::Stepper::kArkStep, fast, 0, y);
   double t = 0;
   testing::internal::CaptureStderr();
-  EXPECT_LT(MRI(Evolve)(outer, 10, y, &t, ARK_NORMAL), 0);
+  EXPECT_EQ(MRI(Evolve)(outer, 10, y, &t, ARK_NORMAL) < 0, damping > 0);
   testing::internal::GetCapturedStderr();
-  EXPECT_THAT(projector.last_message(), HasSubstr("does not conserve invariant 0"));
-  EXPECT_LT(t, 0.5);
   MRI(Free)(&outer);
   MRIStepInnerStepper_Free(&inner);
+  return projector.last_message();
+}
+
+TEST(Damping, TheSlopeTellsItFromTheForcingOfMriStepsInnerIntegrator) {
+  EXPECT_THAT(multirate_run(0.1), HasSubstr("does not conserve invariant 0"));
+  EXPECT_EQ(multirate_run(0), "");
 }
 
 TEST(Damping, TheSlopeRevealsItOnCoarseSteps) {

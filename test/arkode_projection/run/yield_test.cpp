@@ -26,8 +26,10 @@ Result integrate(const Case& problem, bool projected, double tightening = 1) {
   const Vector y = examples::serial_vector(problem.model.start, context);
   const arkproj::RhsFn& rhs = problem.model.rhs;
   const ArkStep ark(problem.implicit ? nullptr : rhs, problem.implicit ? rhs : nullptr, y, context);
+  ARK(SetMaxErrTestFails)(ark, 30);
   ARK(SStolerances)
   (ark, tightening * problem.tolerances.relative, tightening * problem.tolerances.absolute);
+  // Before SUNDIALS 6.7, the plain run would otherwise get another interpolant than we do.
   Options options = projected ? Options() : unprojected();
   options.rates = problem.rates;
   arkproj::Projector projector(problem.model.invariants, context, options);
