@@ -65,7 +65,7 @@ bool Projection::is_unresolved(const Step& step, Iterate& z) {
   const int left = memory_->pace.steps_in_doubt;
   pace_.steps_in_doubt =
       from_rest || length > kUnresolvedLength ? kStepsInDoubt : std::max(left - 1, 0);
-  return pace_.steps_in_doubt > 0;
+  return pace_.steps_in_doubt > 0 && *report_.error > kStepRoundOff;
 }
 
 // The units may tell. Their answer stands if the unit-free metric finds it plausible too.

@@ -37,6 +37,8 @@ CORRECTIONS = {
     ("433bd9b", "kepler --periods 2 --method d --table gauss4"): SYMMETRY,
     ("433bd9b", "kepler --periods 2 --method doy2 --table gauss4 --discrete-gradient avf"):
         SYMMETRY,
+    ("7e00775", "solar_system --days 5000 --keep planets"):
+        (1e-5, "a target whose rate is strong now gives way; the run's own error is 3e-5"),
 }
 
 

@@ -25,7 +25,9 @@ struct KnownLoss {
 
 // docs/methods.md explains them.
 const std::map<std::string, KnownLoss> kKnownLosses{
-    {"Arenstorf", {3.4, "the method itself"}}, {"relativistic orbit", {3.5, "the method itself"}}};
+    {"Arenstorf", {3.4, "the method itself"}},
+    {"relativistic orbit", {4, "the method itself"}},
+    {"E5", {12, "the scatter of the integrator's own error"}}};
 
 KnownLoss allowance_for(const Problem& problem, const Setting& setting) {
   if (!setting.units.empty()) return {kLossInRandomUnits, "the units"};
