@@ -70,11 +70,11 @@ void MovingTargets::decide(const Step& step, bool all) {
   for (int m = 0; m < tools_.count(); ++m) {
     Record& record = records_[m];
     record.motion += motion_[m];
-    // Changes below its round-off would leave the target behind, and freeze the state.
-    record.exact =
-        !all && std::abs(level_.defect(step.y, m)) <= kRealDefect * kRoundOff * level_.scale(m);
-    record.yields =
-        record.moves && (all || record.exact || record.change > kWeakRate * record.motion);
+    const double round_off = kRoundOff * level_.scale(m);
+    record.exact = !all && std::abs(level_.defect(step.y, m)) <= kRealDefect * round_off;
+    // Changes near its round-off would leave the target behind, and freeze the state.
+    const bool faint = record.exact && std::abs(step.h) * record.rate <= kStepRoundOff * round_off;
+    record.yields = record.moves && (all || faint || record.change > kWeakRate * record.motion);
   }
 }
 
