@@ -12,6 +12,7 @@ namespace {
 using size_rule::kLinearTail;
 using size_rule::kReach;
 
+// Up to this power of two, and down to its inverse, a state needs no scaling.
 constexpr int kSafeExponent = 100;
 
 void validate(VectorSpace& space, N_Vector weights, N_Vector fixed) {

@@ -45,12 +45,12 @@ class Metric {
     return form_ == Form::kMotion || (form_ == Form::kBlocks && approach_.peaks != nullptr);
   }
   // And only because the sizes are mixed.
-  bool follows_motion_throughout() const { return form_ == Form::kMotion && !unit_free_; }
+  bool follows_motion_by_default() const { return form_ == Form::kMotion && !unit_free_; }
   // Whether an invariant with a gradient of this length in the metric barely feels the motion.
   bool stands_still(double length, double sensitivity) const;
 
   // The next three adapt it to a state y, around the linearization there.
-  // `approach` and y must live until the last. Without error weights, a metric that follows them is
+  // y must live until the last. Without error weights, a metric that follows them is
   // the 2-norm.
   void begin(const Approach& approach, const Iterate& y, N_Vector error_weights, const Habit& habit,
              double squared_size) {
@@ -67,9 +67,12 @@ class Metric {
     if (y_ == nullptr) return false;
     if (!unit_free_ && sparse_ != nullptr && sparse_->blocks_at(*y_).count() > 1)
       return fit_blocks();
-    if (unit_free_ || approach_.peaks == nullptr) return fit_at_once(), false;
-    survey();
-    take(tools_.space.sums_are_local() ? habit_.form : surveyed_form());
+    if (unit_free_ || approach_.peaks == nullptr) {
+      fit_at_once();
+    } else {
+      survey();
+      take(tools_.space.sums_are_local() ? habit_.form : surveyed_form());
+    }
     return false;
   }
   // After the next agreement, with |y|^2. Returns whether the metric has changed.

@@ -20,9 +20,9 @@ constexpr double kCurvatureMemory = 0.7;
 // second.
 constexpr double kCalmCorrection = 0.1;
 constexpr double kFarCorrection = 0.5;
-// So many calm ones show that the states given are steps.
+// So many steps in a row below the first show that the states given are steps.
 constexpr int kCalmSteps = 3;
-// This bridges those at which the state stands still, or no retry is needed.
+// This bridges the steps at which the state stands still, or no retry is needed.
 constexpr double kTrendMemory = 0.9;
 // A kink can take a few retries to pass.
 constexpr double kMostEvasions = 3;

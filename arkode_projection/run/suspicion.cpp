@@ -14,9 +14,10 @@ constexpr double kExactShare = 1e-4;
 constexpr double kInexactShare = 0.05;
 // Shares of an invariant's scale that its terms move in a step. Loose tolerances allow steps so
 // long that neither the curvature nor the error estimate holds.
-constexpr double kLeastStride = 0.01;
 constexpr double kShortStride = 0.1;
 constexpr double kLongStride = 0.5;
+// A shorter one counts as this, so that a slow drift is judged in the end.
+constexpr double kLeastStride = 0.01;
 // The share of the curvature term that an implicit step with a stale Jacobian can leave.
 constexpr double kStaleJacobian = 0.3;
 
@@ -48,11 +49,11 @@ bool Suspicion::exceeds_round_off(int m, double defect) const {
   // The step's end time is rounded too, which an invariant that depends on t feels.
   if (defect * std::abs(step_.h) <= 8 * kEpsilon * std::abs(step_.end()) * motion) return false;
   // Near rest, the motion itself is the round-off of the forces. Without tolerances to tell what
-  // size matters, the state as a whole does. A constraint has no other size.
+  // size matters, the state as a whole does. That also serves while it shoots up from nothing.
   const double size = std::sqrt(level_.squared_size());
-  const bool rests = std::sqrt(yardsticks_.squared_length) <= kResidualNoise * size;
-  if (!step_.origin.adaptive && (rests || level_.is_constraint(m)) &&
-      defect <= yardsticks_.round_off[m] * size)
+  const double length = std::sqrt(yardsticks_.squared_length);
+  const bool near_rest = length <= kResidualNoise * size || length > kLongStride * size;
+  if (!step_.origin.adaptive && near_rest && defect <= yardsticks_.round_off[m] * size)
     return false;
   // In any units, so does an invariant that hardly feels the motion. That excuses constraints.
   return !level_.is_constraint(m) || defect * least_resolved_ > kStepRoundOff * motion;

@@ -90,7 +90,7 @@ void Projection::solve(const Step& step, Iterate& z) {
   }
   if (outcome.corrected) {
     if (pace_.may_swing && geometry_.metric.follows_motion()) spare_tiny_swing(step, z);
-    if (geometry_.metric.follows_motion_throughout() && is_unresolved(step, z))
+    if (geometry_.metric.follows_motion_by_default() && is_unresolved(step, z))
       prefer_given_units(step, z);
     if (step.origin.adaptive) measure_in_error_norm(step, z);
     if (!step.origin.known) prefer_nearest(step, z);

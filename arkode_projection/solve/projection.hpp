@@ -40,9 +40,9 @@ class Projection {
   // After any of those three: writes what it leaves to the next step.
   void remember(Memory& memory) const;
 
-  // Moves z from y to a near point of the goal, and returns that goal. If y is interpolated,
+  // Moves z to a point of the goal near `given`, and returns that goal. If it is interpolated,
   // `step_end` is given. The targets then give way as in that step, and a jump is refused.
-  const double* nearest(const Iterate& y, const double* goal, const Approach& approach,
+  const double* nearest(const Iterate& given, const double* goal, const Approach& approach,
                         const Iterate* step_end, N_Vector error_weights, const Memory& memory,
                         Iterate& z);
   // After start: whether y has these values, within its own round-off and the remembered step's.

@@ -51,7 +51,7 @@ void Projection::spare_tiny_swing(const Step& step, Iterate& z) {
 
 // From rest, components grow like high powers of t, and the first steps get the least of them wrong
 // by a share that no shorter step would lessen. Second differences cannot tell which one that is.
-// The signs are an invariant whose terms were all zero, or a correction that comes near them.
+// The signs are an invariant whose terms were all but zero, or a correction as large as those.
 bool Projection::is_unresolved(const Step& step, Iterate& z) {
   if (traits_.own_increment) return false;
   double squared_length = 0;
@@ -59,7 +59,7 @@ bool Projection::is_unresolved(const Step& step, Iterate& z) {
   for (int m = 0; m < tools_.count(); ++m) {
     squared_length -= z.multipliers()[m] * level_.defect(step.y, m);
     from_rest =
-        from_rest || (memory_->sensitivities[m] == 0 && linearization_.sensitivities()[m] > 0);
+        from_rest || memory_->sensitivities[m] < kFarDefect * linearization_.sensitivities()[m];
   }
   const double length = std::sqrt(std::abs(squared_length)) * geometry_.metric.scale();
   const int left = memory_->pace.steps_in_doubt;

@@ -1,4 +1,6 @@
 // The same physics gives the same accuracy in any units.
+#include <sunmatrix/sunmatrix_sparse.h>
+
 #include "test/support/opaque_vector.hpp"
 #include "test/support/steppers.hpp"
 #include "test/sweep/comparison.hpp"
@@ -112,8 +114,10 @@ Model driven(const std::function<double(double)>& force) {
 }
 
 TEST(Units, ADrivenStartFromRestKeepsItsOrder) {
-  for (const Model& model : {driven([](double t) { return std::pow(std::sin(t), 2); }),
-                             driven([](double t) { return std::exp(-4 * (t - 5) * (t - 5)); })}) {
+  for (const Model& model :
+       {driven([](double t) { return std::pow(std::sin(t), 2); }),
+        driven([](double t) { return t > 3 ? std::pow(std::sin(t - 3), 2) : 0; }),
+        driven([](double t) { return std::exp(-4 * (t - 5) * (t - 5)); })}) {
     const sweep::Problem problem{"driven", model, 10, 1, 1};
     const sweep::Trajectory reference = sweep::integrate(problem, {0, 0, 20000, false, 5});
     for (int order = 3; order <= 5; ++order) {
@@ -208,6 +212,53 @@ TEST(Units, EveryKindOfVectorGetsTheSameMetricWithinTheSameReductions) {
     EXPECT_LE(counts.reductions - before, 2L * 300 + run.summary().iterations);
   }
 }
+
+#ifdef ARKPROJ_HAVE_KLU
+TEST(Units, EachSparseBlockGetsTheMetricThatItWouldHaveAlone) {
+  const std::array<State, 2> units{State{1, 1}, {1e-5, 1e4}};
+  const auto alone = [&](sunindextype block) {
+    return sweep::in_units(pendulum({2, 1}), units.at(block));
+  };
+  // Calls action(a block's model, its part of y, its part of `out`).
+  const auto each_block = [&](N_Vector y, double* out, int width, const auto& action) {
+    for (sunindextype block = 0; block < 2; ++block) {
+      action(alone(block), Vector(N_VMake_Serial(2, data(y) + 2 * block, y->sunctx)),
+             Vector(N_VMake_Serial(width, out + width * block, y->sunctx)));
+    }
+  };
+  const Context context;
+  const examples::Matrix pattern(SUNSparseMatrix(2, 4, 4, CSR_MAT, context));
+  for (sunindextype k = 0; k < 4; ++k)
+    SM_INDEXPTRS_S(pattern)[k / 2 + 1] = (SM_INDEXVALS_S(pattern)[k] = k) + 1;
+  const Model both{
+      [&](double t, N_Vector y, N_Vector f) {
+        each_block(y, data(f), 2,
+                   [&](const Model& model, N_Vector x, N_Vector out) { model.rhs(t, x, out); });
+      },
+      {2,
+       [&](double t, N_Vector y, double* values) {
+         each_block(y, values, 1, [&](const Model& model, N_Vector x, N_Vector out) {
+           model.invariants.values(t, x, data(out));
+         });
+       },
+       arkproj::SparseFunction{[&](double t, N_Vector y, SUNMatrix rows) {
+                                 each_block(y, SM_DATA_S(rows), 2,
+                                            [&](const Model& model, N_Vector x, N_Vector out) {
+                                              model.invariants.gradients(t, x, &out);
+                                            });
+                               },
+                               pattern}},
+      {2, 1, 2e-5, 1e4}};
+  Simulation run(both, Fixed{0.1});
+  run.evolve(3.05);
+  for (sunindextype block = 0; block < 2; ++block) {
+    Simulation single(alone(block), Fixed{0.1});
+    single.evolve(3.05);
+    for (int i = 0; i < 2; ++i)
+      EXPECT_NEAR(run.state()[2 * block + i] / single.state()[i], 1, 1e-12) << block;
+  }
+}
+#endif
 
 TEST(Units, TheUnitFreeMetricExcludesOtherMetricsAndMethods) {
   Options options = unit_free();
