@@ -191,9 +191,9 @@ int ARKProjSetTargetsFromState(ARKProj proj, sunrealtype t, N_Vector y, void* us
  *
  * Without one, y is the result of your own step from the last state that this function returned.
  * The conservation guard watches those steps, unless t stays the same. After three small
- * corrections at changing times, it refuses a jump. It allocates nothing after
- * its first call. It needs targets, and refuses error weights, a rate function, method none, and
- * methods that replace the step. */
+ * corrections at changing times, it refuses a jump. It allocates nothing after its first call. It
+ * needs targets, and refuses error weights, a rate function, method none, and methods that replace
+ * the step. */
 int ARKProjProject(ARKProj proj, sunrealtype t, N_Vector y, void* user_data);
 
 /* ---- Options ----
