@@ -1,6 +1,8 @@
 cmake_minimum_required(VERSION 3.21)
+file(STRINGS arkode_projection/version.h version_line REGEX "define ARKPROJ_VERSION ")
+string(REGEX MATCH "[0-9.]+" version_number "${version_line}")
 project(arkode_projection
-  VERSION 0.1.0
+  VERSION ${version_number}
   DESCRIPTION "Holds first integrals to round-off in SUNDIALS's ARKODE"
   LANGUAGES C CXX)
 

@@ -26,6 +26,8 @@ target_sources(arkode_projection PRIVATE
   interface/c_results.cpp
   interface/c_run.cpp
   interface/check.cpp
+  interface/command_line.cpp
+  interface/names.cpp
   interface/option_rules.cpp
   interface/owned_options.cpp
   interface/projector.cpp

@@ -22,6 +22,7 @@
 
 #include <arkode/arkode.h>
 #include <arkode_projection/flags.h>
+#include <arkode_projection/version.h>
 #include <stdio.h>
 #include <sundials/sundials_matrix.h>
 #include <sundials/sundials_nvector.h>
@@ -328,7 +329,21 @@ int ARKProjSetPostStepFn(ARKProj proj, ARKPostProcessFn post_step);
  * it was given here. */
 int ARKProjSetPostStageFn(ARKProj proj, ARKPostProcessFn post_stage);
 
+/* Sets options from a command line, as in `arkproj.max_retries 3 arkproj.solver newton`. A NULL
+ * prefix is "arkproj". argv[0], and arguments with another prefix, are left alone. The keys are the
+ * scalar and enum members of Options in options.hpp. An enumerator is the last part of its name
+ * here, in lower case, such as `itoh_abe`. A switch is 1, 0, true, false, on or off. All change at
+ * once: an unknown key or a bad value is named, and nothing changes. */
+int ARKProjSetOptions(ARKProj proj, const char* prefix, int argc, char* argv[]);
+
 /* ---- Tools. They need no integrator. ---- */
+
+/* The version of the library that is linked, in the form of ARKPROJ_VERSION. */
+const char* ARKProjGetVersion(void);
+
+/* Static text, such as "ARKPROJ_CONV_FAIL". It knows the flags that ARKProjEvolve passes on from
+ * ARKODE too, and gives "NONE" for any other number. */
+const char* ARKProjGetReturnFlagName(int flag);
 
 /* Compares the gradients with differences, and tests that `rhs` conserves each invariant or changes
  * it at its rate. It does so at (t, y), and a little further along the flow. It gives
@@ -395,6 +410,10 @@ int ARKProjGetMaxCorrection(ARKProj proj, sunrealtype* correction);
 int ARKProjGetMaxRelativeCorrection(ARKProj proj, sunrealtype* correction);
 /* Writes all of these counters as `key = value` lines. */
 int ARKProjPrintSummary(ARKProj proj, FILE* file);
+/* The same in SUNDIALS's formats, after `t`, the last good time, or 0 if there is none. A table has
+ * a line for each. CSV is one row `t,1.5,steps,12,...` for each call, which scripts/plot.py draws.
+ */
+int ARKProjPrintAllStats(ARKProj proj, FILE* file, SUNOutputFormat format);
 
 #ifdef __cplusplus
 }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <arkode/arkode.h>
+#include <arkode_projection/version.h>
 #include <arkode_projection/callbacks.hpp>
 #include <arkode_projection/check.hpp>
 #include <arkode_projection/error.hpp>
@@ -60,11 +61,15 @@ class Projector {
   // only if the option `targets` does.
   const Options& options() const;
   void set_options(Options options);
+  // ARKProjSetOptions.
+  void read_arguments(const char* prefix, int argc, const char* const* argv);
   // ARKProjSetTargets.
   void set_targets(std::vector<sunrealtype> targets);
 
   // All counters. Writing it to a stream is ARKProjPrintSummary.
   Summary summary() const;
+  // ARKProjPrintAllStats.
+  void print_all_stats(std::ostream& out, SUNOutputFormat format) const;
   // ARKProjGetTargets and ARKProjGetLastMultipliers. The references last until the options change.
   const std::vector<sunrealtype>& targets() const;
   const std::vector<sunrealtype>& last_multipliers() const;
@@ -81,6 +86,10 @@ class Projector {
 
   std::unique_ptr<ProjectorState> state_;
 };
+
+// ARKProjGetVersion and ARKProjGetReturnFlagName.
+const char* version();
+const char* flag_name(int flag);
 
 // ARKProjEnableSmallKernels.
 void enable_small_kernels(N_Vector y);

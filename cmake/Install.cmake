@@ -12,7 +12,7 @@ install(EXPORT arkode_projection NAMESPACE arkode_projection:: DESTINATION ${pac
   FILE arkode_projectionTargets.cmake)
 
 set(headers arkode_projection.h arkode_projection.hpp autodiff.hpp callbacks.hpp check.hpp
-  error.hpp flags.h options.hpp summary.hpp)
+  error.hpp flags.h options.hpp summary.hpp version.h)
 if(ARKPROJ_HAVE_CVODE)
   list(APPEND headers cvode.h cvode.hpp)
 endif()

@@ -4,6 +4,8 @@
 ! - An ARKProj is a type(c_ptr), and a callback is c_funloc of a bind(C) function.
 ! - A result is an array, of one element for a single number.
 ! - Where C takes NULL for a vector, matrix or array, leave it out or pass a null pointer.
+! - FARKProjSetOptions reads the program's own command line. Leave its prefix out for the default.
+#include "arkode_projection/version.h"
 module farkode_projection_mod
   use, intrinsic :: iso_c_binding
 #if ARKPROJ_SUNDIALS_MAJOR >= 7
@@ -13,6 +15,13 @@ module farkode_projection_mod
   use fsundials_matrix_mod, only: SUNMatrix
 #endif
   implicit none
+  private :: from_c
+
+  ! In lower case, which the preprocessor leaves alone.
+  character(*), parameter :: arkproj_version = ARKPROJ_VERSION
+  integer, parameter :: arkproj_version_major = ARKPROJ_VERSION_MAJOR
+  integer, parameter :: arkproj_version_minor = ARKPROJ_VERSION_MINOR
+  integer, parameter :: arkproj_version_patch = ARKPROJ_VERSION_PATCH
 
   enum, bind(C)
     enumerator :: ARKPROJ_SUCCESS = 0
@@ -583,6 +592,13 @@ module farkode_projection_mod
       type(c_ptr), value :: proj, file
     end function
 
+    integer(c_int) function FARKProjPrintAllStats(proj, file, format) &
+        bind(C, name="ARKProjPrintAllStats")
+      import
+      type(c_ptr), value :: proj, file
+      integer(c_int), value :: format
+    end function
+
     integer(c_int) function FARKProjAttachCVode(proj, cvode_mem, t0, y0) &
         bind(C, name="ARKProjAttachCVode")
       import
@@ -602,20 +618,86 @@ contains
         import
         type(c_ptr), value :: handle
       end function
-      integer(c_size_t) function strlen(text) bind(C, name="strlen")
+    end interface
+
+    message = from_c(last_message(proj))
+  end function
+
+  function FARKProjGetVersion() result(version)
+    character(kind=c_char, len=:), allocatable :: version
+    interface
+      type(c_ptr) function linked_version() bind(C, name="ARKProjGetVersion")
         import
-        type(c_ptr), value :: text
       end function
     end interface
-    type(c_ptr) :: text
+
+    version = from_c(linked_version())
+  end function
+
+  function FARKProjGetReturnFlagName(flag) result(name)
+    integer(c_int), intent(in) :: flag
+    character(kind=c_char, len=:), allocatable :: name
+    interface
+      type(c_ptr) function flag_name(number) bind(C, name="ARKProjGetReturnFlagName")
+        import
+        integer(c_int), value :: number
+      end function
+    end interface
+
+    name = from_c(flag_name(flag))
+  end function
+
+  integer(c_int) function FARKProjSetOptions(proj, prefix)
+    type(c_ptr), intent(in) :: proj
+    character(*), intent(in), optional :: prefix
+    interface
+      integer(c_int) function set_options(handle, start, argc, argv) &
+          bind(C, name="ARKProjSetOptions")
+        import
+        type(c_ptr), value :: handle
+        character(c_char), intent(in), optional :: start(*)
+        integer(c_int), value :: argc
+        type(c_ptr), intent(in) :: argv(*)
+      end function
+    end interface
+    type :: word
+      character(kind=c_char, len=:), allocatable :: text
+    end type
+    type(word), allocatable, target :: words(:)
+    type(c_ptr), allocatable :: pointers(:)
+    integer :: k, length
+
+    allocate (words(command_argument_count() + 1), pointers(command_argument_count() + 1))
+    do k = 1, size(words)
+      call get_command_argument(k - 1, length=length)
+      allocate (character(kind=c_char, len=length + 1) :: words(k)%text)
+      call get_command_argument(k - 1, words(k)%text)
+      words(k)%text(length + 1:) = c_null_char
+      pointers(k) = c_loc(words(k)%text)
+    end do
+    if (present(prefix)) then
+      FARKProjSetOptions = set_options(proj, trim(prefix)//c_null_char, size(words), pointers)
+    else
+      FARKProjSetOptions = set_options(proj, argc=size(words), argv=pointers)
+    end if
+  end function
+
+  function from_c(text) result(copy)
+    type(c_ptr), intent(in) :: text
+    character(kind=c_char, len=:), allocatable :: copy
+    interface
+      integer(c_size_t) function strlen(string) bind(C, name="strlen")
+        import
+        type(c_ptr), value :: string
+      end function
+    end interface
     character(kind=c_char), pointer :: letters(:)
     integer :: i
 
-    text = last_message(proj)
     call c_f_pointer(text, letters, [strlen(text)])
-    allocate (character(kind=c_char, len=size(letters)) :: message)
+    allocate (character(kind=c_char, len=size(letters)) :: copy)
     do i = 1, size(letters)
-      message(i:i) = letters(i)
+      copy(i:i) = letters(i)
     end do
   end function
 end module

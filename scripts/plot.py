@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Draws the project's pictures from the output of the Kepler example and the benchmarks."""
+"""Draws pictures from the output of the Kepler example, the benchmarks, or your own run."""
 
 import argparse
 import csv
@@ -131,11 +131,31 @@ def draw_precision(figure: Figure, table: Path) -> None:
     key.legend(list(lines.values()), list(lines), loc="center")
 
 
+def draw_stats(figure: Figure, table: Path) -> None:
+    """Each row alternates names and values, as ARKProjPrintAllStats writes them."""
+    with table.open(newline="") as file:
+        rows = [dict(zip(row[::2], map(float, row[1::2]))) for row in csv.reader(file) if row]
+    if not rows:
+        raise ValueError(f"{table} has no rows")
+    t = np.array([row["t"] for row in rows])
+    left, right = figure.subplots(1, 2)
+    for name in ("max_defect", "max_correction", "max_relative_correction"):
+        values = np.array([row[name] for row in rows])
+        left.semilogy(t[values > 0], values[values > 0], ".-", label=name)
+    for name in ("steps", "corrected_steps", "iterations", "retries", "yielded_steps"):
+        right.plot(t, [row[name] for row in rows], ".-", label=name)
+    left.set(xlabel="t", title="The largest so far")
+    right.set(xlabel="t", title="Counts")
+    left.legend()
+    right.legend()
+
+
 PICTURES: dict[str, Callable[[Figure, Path], None]] = {
     "orbit": draw_orbit_and_drift,
     "figure1": draw_figure1,
     "figure2": draw_figure2,
     "precision": draw_precision,
+    "stats": draw_stats,
 }
 
 
@@ -143,7 +163,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("picture", choices=PICTURES)
     parser.add_argument("source", type=Path,
-                        help="the kepler program, or work_precision.csv for `precision`")
+                        help="the kepler program; work_precision.csv for `precision`; or the CSV "
+                             "rows of ARKProjPrintAllStats for `stats`")
     parser.add_argument("output", type=Path, help="the picture to write, such as orbit.png")
     arguments = parser.parse_args()
     figure = Figure(figsize=(10, 4), layout="constrained")

@@ -39,6 +39,7 @@ add_google_test(library_test
   arkode_projection/equations/order_test.cpp
   arkode_projection/equations/projection_test.cpp
   arkode_projection/interface/c_interface_test.cpp
+  arkode_projection/interface/conventions_test.cpp
   arkode_projection/interface/option_rules_test.cpp
   arkode_projection/interface/project_test.cpp
   arkode_projection/interface/small_kernels_test.cpp
@@ -121,7 +122,7 @@ if(ARKPROJ_HAVE_FORTRAN)
   target_link_libraries(fortran_test PRIVATE arkode_projection::fortran)
   target_compile_options(fortran_test PRIVATE
     $<$<Fortran_COMPILER_ID:GNU>:-Wno-unused-dummy-argument>)
-  add_test(NAME Fortran.Calls COMMAND fortran_test)
+  add_test(NAME Fortran.Calls COMMAND fortran_test arkproj.max_retries 3 bad.solver euler)
 endif()
 
 if(ARKPROJ_HAVE_MPI)

@@ -147,3 +147,8 @@ int ARKProjSetPreconditioner(ARKProj proj, ARKProjPrecSetupFn setup, ARKProjPrec
     options.preconditioner_solve = bind<arkproj::PrecSolveFn>(proj, solve);
   });
 }
+
+int ARKProjSetOptions(ARKProj proj, const char* prefix, int argc, char* argv[]) {
+  return arkproj::c::guarded(
+      proj, [&](Projector& projector) { projector.read_arguments(prefix, argc, argv); });
+}

@@ -27,6 +27,11 @@ int get_array(ARKProj proj, Member member, double* result) {
   });
 }
 
+void write(const std::string& text, FILE* file) {
+  require(file != nullptr, "the file is null");
+  require(std::fputs(text.c_str(), file) != EOF, "the file cannot be written");
+}
+
 }  // namespace
 
 int ARKProjGetLastGoodState(ARKProj proj, sunrealtype* t, N_Vector y) {
@@ -37,12 +42,24 @@ int ARKProjGetLastGoodState(ARKProj proj, sunrealtype* t, N_Vector y) {
 }
 
 int ARKProjPrintSummary(ARKProj proj, FILE* file) {
+  return guarded(
+      proj, [&](const Projector& projector) { write(arkproj::join(projector.summary()), file); });
+}
+
+int ARKProjPrintAllStats(ARKProj proj, FILE* file, SUNOutputFormat format) {
   return guarded(proj, [&](const Projector& projector) {
-    require(file != nullptr, "the file is null");
-    require(std::fputs(arkproj::join(projector.summary()).c_str(), file) != EOF,
-            "the file cannot be written");
+    const int number = arkproj::c::convert<int>(format);
+    require(number == SUN_OUTPUTFORMAT_TABLE || number == SUN_OUTPUTFORMAT_CSV,
+            "unknown output format ", number);
+    std::ostringstream text;
+    projector.print_all_stats(text, format);
+    write(text.str(), file);
   });
 }
+
+const char* ARKProjGetVersion(void) { return arkproj::version(); }
+
+const char* ARKProjGetReturnFlagName(int flag) { return arkproj::flag_name(flag); }
 
 int ARKProjGetTargets(ARKProj proj, sunrealtype* targets) {
   return get_array(proj, &Projector::targets, targets);

@@ -12,9 +12,6 @@
 namespace arkproj {
 namespace {
 
-constexpr std::array kMethodNames{"projection", "symmetric", "oblique", "tensor",
-                                  "general",    "operator",  "none"};
-
 template <class Enum>
 void require_known(Enum value, Enum last, const char* name) {
   require(static_cast<int>(value) >= 0 && value <= last, "unknown ", name, " ",

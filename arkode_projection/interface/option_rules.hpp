@@ -5,6 +5,9 @@
 
 namespace arkproj {
 
+inline constexpr std::array kMethodNames{"projection", "symmetric", "oblique", "tensor",
+                                         "general",    "operator",  "none"};
+
 // Refuses values that are wrong whatever the other options are.
 void validate_values(const Options& options, int count);
 // Refuses options that make no sense together.

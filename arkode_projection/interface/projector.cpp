@@ -1,6 +1,8 @@
 #include <cmath>
 
+#include "arkode_projection/interface/command_line.hpp"
 #include "arkode_projection/interface/projector_state.hpp"
+#include "arkode_projection/interface/statistics.hpp"
 
 namespace arkproj {
 namespace {
@@ -202,6 +204,15 @@ void Projector::set_options(Options options) {
   state().guarded([&] { state().change_options(std::move(options), false); });
 }
 
+void Projector::read_arguments(const char* prefix, int argc, const char* const* argv) {
+  ProjectorState& self = state();
+  self.guarded([&] {
+    Options changed;
+    self.admit({}, [&] { changed = with_arguments(options(), prefix, argc, argv); });
+    self.change_options(std::move(changed), false);
+  });
+}
+
 void Projector::set_targets(std::vector<sunrealtype> targets) {
   state().guarded([&] {
     Options changed = options();
@@ -214,6 +225,13 @@ Summary Projector::summary() const {
   Summary summary = state().status.summary;
   if (has_unconfirmed_step(state())) readable_run(state()).proposal().count_step(summary);
   return summary;
+}
+
+void Projector::print_all_stats(std::ostream& out, SUNOutputFormat format) const {
+  Run* run = state().current_run();
+  double t = run != nullptr ? run->history().time() : 0;
+  if (has_unconfirmed_step(state())) t = readable_run(state()).proposal().z.time();
+  print_statistics(out, t, summary(), format);
 }
 
 const std::vector<sunrealtype>& Projector::targets() const {

@@ -7,7 +7,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 LIBRARY = ROOT / "arkode_projection"
-PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "examples/README.md",
+         *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def read(path):
@@ -61,6 +62,13 @@ class Docs(unittest.TestCase):
         members = re.findall(r"(?:  //.*\n)?  \w.*;.*", options)
         self.assertGreater(len(members), 20)
         self.assertEqual([text for text in members if "ARKProjSet" not in text], [])
+
+    def test_every_scalar_option_is_a_key_of_the_command_line(self):
+        options = without_comments(read(LIBRARY / "options.hpp")).split("struct Options {")[1]
+        scalars = re.findall(r"^  (?!N_Vector)\w+ (\w+) = ", options, re.MULTILINE)
+        keys = re.findall(r'Key\{"(\w+)",\s+set_\w*(?:<&Options::)?\1',
+                          read(LIBRARY / "interface/command_line.cpp"))
+        self.assertEqual(sorted(keys), sorted(scalars))
 
     def test_the_docs_name_only_functions_that_exist(self):
         declared = set(re.findall(r"ARKProj\w*", "".join(map(read, LIBRARY.glob("*.h")))))

@@ -54,6 +54,12 @@ program main
   call expect(FARKProjGetLastMessage(proj) == 'the iteration limit must be at least 1, not -7', &
               'a message')
 
+  call expect(FARKProjGetVersion() == ARKPROJ_VERSION, 'the version')
+  call expect(FARKProjGetReturnFlagName(ARKPROJ_CONV_FAIL) == 'ARKPROJ_CONV_FAIL', 'a name')
+  call expect(FARKProjSetOptions(proj) == 0, 'good options')
+  call expect(FARKProjSetOptions(proj, 'bad') == ARKPROJ_ILL_INPUT, 'bad options')
+  call expect(index(FARKProjGetLastMessage(proj), "not 'euler'") > 0, 'the command line')
+
   call expect(FARKProjSetSolver(proj, ARKPROJ_SOLVER_NEWTON) == 0, 'an enumerator')
   call expect(FARKProjSetTolerances(proj, 0d0) == 0, 'an absent array')
   call expect(FARKProjSetTargets(proj, [6d0]) == 0, 'an array')

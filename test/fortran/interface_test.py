@@ -10,11 +10,13 @@ C = re.sub(r"/\*[\s\S]*?\*/", "", HEADERS)
 FORTRAN = re.sub(r"&\s*", "", (ROOT / "fortran/farkode_projection_mod.F90").read_text())
 TYPES = {"ARKProj": "c_ptr", "SUNContext": "c_ptr", "void": "c_ptr", "FILE": "c_ptr",
          "sunrealtype": "c_double", "long": "c_long", "N_Vector": "N_Vector",
-         "SUNMatrix": "SUNMatrix"}
+         "SUNMatrix": "SUNMatrix", "char": "c_char"}
 
 
 def expected_passing(parameter):
     """The Fortran kind of a C parameter, and whether it is passed by value."""
+    if parameter.endswith("[]"):
+        return "c_ptr", False
     base = parameter.replace("const ", "").replace("*", " ").split()[0]
     kind = "c_funptr" if base.endswith("Fn") else TYPES.get(base, "c_int")
     by_reference = kind == base or ("*" in parameter and base not in ("void", "FILE"))
@@ -38,7 +40,8 @@ class Interface(unittest.TestCase):
                 self.assertRegex(FORTRAN, rf"(function|subroutine) F{name}\(")
                 found = re.search(rf'\(([\w, ]*)\) bind\(C, name="{name}"\)([\s\S]*?)end ', FORTRAN)
                 self.assertEqual(found_passing(*found.groups()),
-                                 [expected_passing(each) for each in parameters.split(",")])
+                                 [expected_passing(each) for each in parameters.split(",")
+                                  if each != "void"])
 
     def test_every_enumeration_has_the_same_values(self):
         def lists(pattern, text):

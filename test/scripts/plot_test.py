@@ -48,6 +48,16 @@ class Plot(unittest.TestCase):
         table.write_text("a,b\n1,2\n")
         self.assertIn("no column 'problem'", self.run_script("precision", table).stderr)
 
+    def test_stats(self):
+        table = self.folder / "stats.csv"
+        names = ("t steps corrected_steps iterations retries yielded_steps max_defect "
+                 "max_correction max_relative_correction").split()
+        table.write_text("".join(",".join(f"{name},{k * len(name)}" for name in names) + "\n"
+                                 for k in range(4)))
+        self.draw("stats", table)
+        table.write_text("")
+        self.assertIn("has no rows", self.run_script("stats", table).stderr)
+
     def test_a_missing_program_is_named(self):
         result = self.run_script("figure1", self.folder / "absent")
         self.assertRegex(result.stderr, r"^error: .*absent")
