@@ -61,10 +61,12 @@ bool Suspicion::exceeds_round_off(int m, double defect) const {
 
 bool Suspicion::exceeds_tolerances(int m, double defect) const {
   if (!yardsticks_.allowance.empty() && defect <= yardsticks_.allowance[m]) return false;
-  // The integral of a rate has an error of its own, of second order at least in how that varies.
   const RateRange* rate = step_.rates != nullptr ? &step_.rates[m] : nullptr;
-  return rate == nullptr || !(rate->largest() > 0) ||
-         defect > std::abs(step_.h) * rate->spread() * (rate->spread() / rate->largest());
+  if (rate == nullptr || !(rate->largest() > 0)) return true;
+  // The integral of a rate has an error of its own, of second order in how that varies. In a stiff
+  // step, the variation is the stages' own error times the stiffness.
+  const double share = step_.origin.implicit ? 1 : rate->spread() / rate->largest();
+  return defect > std::abs(step_.h) * rate->spread() * share;
 }
 
 int Suspicion::weigh(int m, double defect, double curvature, double strictness) const {

@@ -39,8 +39,8 @@ TEST(Jump, AnyIntegratorStopsAndNamesTheInvariantTheTimeAndTheCure) {
     EXPECT_THAT(projector.last_message(), AllOf(HasSubstr("invariant 0 jumps"),
                                                 HasSubstr("at t = " + std::to_string(time) + "."),
                                                 HasSubstr("A jump needs ARKProjReset")));
-    t = projector.last_good_state(y);
-    EXPECT_LT(distance(elements(y), {std::cos(t), -std::sin(t)}), 1e-3);
+    EXPECT_THAT(projector.last_good_state(y), AllOf(testing::Lt(time), testing::Gt(time - 1))) << k;
+    EXPECT_NEAR(N_VDotProd(y, y), 1, 1e-14) << k;
   }
 }
 
