@@ -32,8 +32,7 @@ void DifferenceGradient::evaluate(double t, N_Vector y, N_Vector* gradients) {
   invariants_.values(t, point, centre_.data());
   const bool fine = level_ != nullptr;
   for (int m = 0; m < invariants_.count(); ++m) {
-    noise_[m] = 2 * kEpsilon * std::abs(centre_[m]) +
-                (fine && !level_->noise().empty() ? level_->noise()[m] : 0);
+    noise_[m] = 2 * kEpsilon * std::abs(centre_[m]) + (fine ? level_->noise(m) : 0);
   }
   for (sunindextype i = 0; i < space_.length(); ++i) estimate(t, point, i, gradients);
 

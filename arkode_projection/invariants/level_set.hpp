@@ -86,6 +86,7 @@ class LevelSet {
   // Round-off that the scale does not explain. It is empty if there is none, and counts from the
   // next fit on.
   const std::vector<double>& noise() const { return *noise_; }
+  double noise(int m) const { return noise().empty() ? 0 : noise()[m]; }
   // That is not copied either, until it is raised.
   void set_noise(const std::vector<double>& noise) { noise_ = &noise; }
   void forget_noise() {

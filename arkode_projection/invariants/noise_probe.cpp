@@ -68,7 +68,7 @@ bool NoiseProbe::measure(const Iterate& y, const Windows& windows, LevelSet& lev
       for (std::size_t w = 0; w < found.size(); ++w) found.at(w) = {estimates_[w * count + m], w};
       std::sort(found.begin(), found.end());
       const double noise = found[2].first;
-      const double known = level.noise().empty() ? 0 : level.noise()[m];
+      const double known = level.noise(m);
       if (!(noise < 5 * found[1].first && noise > std::max(level.tolerance(m), known))) continue;
       if (examined++ < kMostExamined) {
         rough = is_rough(y, windows.at(found[2].second), m, noise) ||

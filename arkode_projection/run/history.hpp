@@ -25,7 +25,7 @@ struct Evidence {
     double allowed_error = std::numeric_limits<double>::infinity();
   };
 
-  // It outlasts a start, because some applications restart at every step.
+  // All but first_step outlasts a start, because some applications restart at every step.
   struct Trend {
     long steps = 0;  // that raised no suspicion
     double recent_error = 0;

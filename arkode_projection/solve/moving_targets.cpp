@@ -84,7 +84,7 @@ void MovingTargets::loosen(const Iterate& y) {
   noise_ = &level_.noise();
   for (int m = 0; m < tools_.count(); ++m) {
     const bool yields = records_[m].yields;
-    const double noise = noise_->empty() ? 0 : (*noise_)[m];
+    const double noise = level_.noise(m);
     slack_[m] =
         yields && !records_[m].exact ? std::max(level_.scale(m), std::abs(y.values()[m])) : noise;
     goal_[m] = yields ? y.values()[m] : level_.goal()[m];

@@ -10,8 +10,8 @@ namespace arkproj {
 //
 // A rate's integral is worth holding while the rate is small beside the terms of the invariant that
 // cancel. Otherwise the state knows the invariant better, and near an equilibrium the integral's
-// error would be amplified without bound. A target that gives way is left out of the solve, and
-// then takes the value that it finds.
+// error would be amplified without bound. A target that gives way takes the value that the solve
+// finds. It is left out of that solve, unless the step has already met it.
 class MovingTargets {
  public:
   // One invariant's recent steps.
